@@ -1,0 +1,9 @@
+//! Facts about a whole program that more than one back end needs.
+
+mod instances;
+mod members;
+mod precision;
+
+pub use instances::{GroundDomains, ground_domains};
+pub use members::Members;
+pub use precision::Precision;

@@ -1,0 +1,57 @@
+use rustc_hash::FxHashSet;
+
+use crate::{Expr, ExprKind, Name, Program};
+
+/// Which formulas are imprecise, and which only hide a `?` in a predicate. A formula is a list of clauses.
+pub struct Precision {
+    /// The predicates that are not completely precise.
+    hiding: FxHashSet<Name>,
+    gradual: bool,
+}
+
+impl Precision {
+    pub fn of(program: &Program) -> Precision {
+        let gradual = program.exprs().into_iter().any(has_question_mark);
+        let mut precision = Precision { hiding: FxHashSet::default(), gradual };
+        let mut changed = gradual;
+        while std::mem::take(&mut changed) {
+            for predicate in &program.predicates {
+                if !precision.is_completely_precise(predicate.body.as_slice()) {
+                    changed |= precision.hiding.insert(predicate.name.clone());
+                }
+            }
+        }
+        precision
+    }
+
+    /// Whether the program has a `?` anywhere.
+    pub fn is_gradual(&self) -> bool {
+        self.gradual
+    }
+
+    /// Whether the formula is `? && ..`.
+    ///
+    /// One with an `unfolding` of a predicate that is not completely precise counts too: it may read fields that it
+    /// does not frame, which only an imprecise formula may do.
+    pub fn is_imprecise(&self, formula: &[Expr]) -> bool {
+        let peeks = |expr: &Expr| matches!(expr.kind(), ExprKind::Unfolding(acc, _) if self.mentions_hiding(acc));
+        self.gradual && formula.iter().any(|clause| has_question_mark(clause) || clause.contains(&peeks))
+    }
+
+    /// Whether no `?` appears in the formula, however far its predicates are unrolled.
+    pub fn is_completely_precise(&self, formula: &[Expr]) -> bool {
+        !self.gradual || !formula.iter().any(|clause| has_question_mark(clause) || self.mentions_hiding(clause))
+    }
+
+    pub fn is_completely_precise_predicate(&self, predicate: &str) -> bool {
+        !self.hiding.contains(predicate)
+    }
+
+    fn mentions_hiding(&self, expr: &Expr) -> bool {
+        expr.contains(&|it| matches!(it.kind(), ExprKind::Predicate(name, _) if self.hiding.contains(name)))
+    }
+}
+
+fn has_question_mark(clause: &Expr) -> bool {
+    !clause.is_pure() && clause.conjuncts().iter().any(|it| matches!(it.kind(), ExprKind::Imprecise))
+}

@@ -1,0 +1,111 @@
+//! What verification leaves to run time, as data: checks, exclusion frames and the valuation that they read.
+//!
+//! Nothing here is translated back from a symbolic term. A check is the obligation's own expression, with actual
+//! arguments in place of formals, evaluated in the heap at the point where the obligation arose. What must be known of
+//! an earlier state (which way a branch went, the receiver of a chunk) is *captured* in a hidden local when it comes
+//! into being. The hidden locals are the paper's valuation.
+
+use std::collections::BTreeMap;
+
+use crate::failure::Error;
+use crate::{Expr, Local, Span, StmtId};
+
+/// All that one method leaves to run time.
+#[derive(Clone, Debug, Default)]
+pub struct Residual {
+    /// Each activation has its own. Their names start with `$h`, then digits, and clash with no name of the method.
+    pub hidden: Vec<Local>,
+    /// The steps of a point run in this order.
+    pub steps: BTreeMap<Point, Vec<Step>>,
+}
+
+/// A moment in the execution of a method. A loop is named by its `While`, or by the `Label` at its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Point {
+    /// The method has received its precondition.
+    Entry,
+    /// The statement is about to evaluate its own expressions: operands, arguments, the condition of an `if`. The
+    /// permission for a field write is checked here too.
+    Operands(StmtId),
+    /// The arguments have been evaluated; a precondition, a folded body, an unfolded instance or the formula of an
+    /// `assert` or `exhale` is about to be consumed. No permission has moved yet.
+    Consume(StmtId),
+    /// The statement is done, its targets assigned: a postcondition, an unfolded body or an allocation has been produced.
+    Produce(StmtId),
+    /// The invariant is about to be consumed for the first time. No permission has moved yet.
+    LoopEntry(StmtId),
+    /// The loop owns what its invariant hands it, and is about to evaluate its condition. Once each iteration.
+    LoopHead(StmtId),
+    /// An iteration is about to consume the invariant.
+    LoopBack(StmtId),
+    /// The postcondition is about to be consumed, after all loops have been left.
+    Exit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The paths that need this step: a short-circuit formula over hidden Booleans, often just `true`.
+    pub guard: Expr,
+    /// The short-circuit operators and conditionals that the obligation is under. They are evaluated in order, after
+    /// the guard, and the step is skipped at the first that is false.
+    pub conditions: Vec<Expr>,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Capture {
+        local: Local,
+        value: Expr,
+    },
+    Check(Check),
+    /// At `Consume` of a call or at `LoopEntry`: withholds a `Field`, or the exact footprint of a `Predicate`, from a
+    /// callee or a loop that would otherwise receive all that is owned. These come last in their point.
+    Exclude(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub kind: CheckKind,
+    /// A Boolean expression for a value check, else a `Field` or a `Predicate`. Its span is in the specification or
+    /// the code that it came from. Its own reads are covered by proofs or by earlier checks.
+    pub subject: Expr,
+    /// The construct that fails if the check does.
+    pub error: Error,
+    /// Where a static failure of the same obligation would be reported.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum CheckKind {
+    /// CheckValue: the subject is true.
+    Value,
+    /// CheckAcc: the field is owned.
+    Permission,
+    /// CheckPred: the instance holds, unrolled completely.
+    Predicate,
+    /// CheckSep: the subject's exact footprint is disjoint from those of the point's other separation checks.
+    Separation,
+}
+
+impl Residual {
+    pub fn checks(&self) -> impl Iterator<Item = (Point, &Step, &Check)> {
+        self.steps.iter().flat_map(|(&point, steps)| {
+            steps.iter().filter_map(move |step| match &step.action {
+                Action::Check(check) => Some((point, step, check)),
+                _ => None,
+            })
+        })
+    }
+}
+
+impl CheckKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            CheckKind::Value => "value",
+            CheckKind::Permission => "permission",
+            CheckKind::Predicate => "predicate",
+            CheckKind::Separation => "separation",
+        }
+    }
+}

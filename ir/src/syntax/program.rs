@@ -1,0 +1,211 @@
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use crate::{Block, Expr, Intrinsic, Name, Span, Type};
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub domains: Vec<Domain>,
+    pub fields: Vec<Field>,
+    pub functions: Vec<Function>,
+    pub predicates: Vec<Predicate>,
+    pub methods: Vec<Method>,
+    /// The method that a run starts in, where the language has one. Its precondition must hold with no permissions.
+    pub entry: Option<Name>,
+}
+
+/// A parameter, a local or a bound variable. Equality and hashing ignore the span.
+#[derive(Clone, Debug)]
+pub struct Local {
+    pub name: Name,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub name: Name,
+    pub params: Vec<Local>,
+    pub body: Option<Expr>,
+    pub annotations: Vec<Annotation>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: Name,
+    pub params: Vec<Local>,
+    pub ty: Type,
+    pub pres: Vec<Expr>,
+    pub posts: Vec<Expr>,
+    pub decreases: Vec<Decreases>,
+    pub body: Option<Expr>,
+    pub annotations: Vec<Annotation>,
+    /// How a failure of this generated function's precondition is to be reported.
+    pub blame: Option<Arc<Blame>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Method {
+    pub name: Name,
+    pub params: Vec<Local>,
+    pub results: Vec<Local>,
+    pub pres: Vec<Expr>,
+    pub posts: Vec<Expr>,
+    pub decreases: Vec<Decreases>,
+    pub body: Option<Block>,
+    pub annotations: Vec<Annotation>,
+    pub intrinsic: Option<Intrinsic>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Domain {
+    pub name: Name,
+    pub type_params: Vec<Name>,
+    pub functions: Vec<DomainFunction>,
+    pub axioms: Vec<Axiom>,
+    /// The SMT-LIB sort that an interpreted domain stands for, such as `(_ BitVec 32)`.
+    pub interpretation: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct DomainFunction {
+    pub name: Name,
+    pub params: Vec<Local>,
+    pub ty: Type,
+    pub unique: bool,
+    /// The SMT-LIB symbol that an interpreted function stands for, such as `bvadd`.
+    pub interpretation: Option<String>,
+    pub intrinsic: Option<Intrinsic>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axiom {
+    pub name: Option<Name>,
+    pub body: Expr,
+    pub span: Span,
+}
+
+/// A termination clause. A pass turns these into assertions before verification.
+#[derive(Clone, Debug)]
+pub enum Decreases {
+    /// `decreases e1, .., en if c`. A measure may be a `Predicate`, which stands for the instance.
+    Tuple { measures: Vec<Expr>, condition: Option<Expr>, span: Span },
+    /// `decreases _ if c`
+    Wildcard { condition: Option<Expr>, span: Span },
+    /// `decreases *`
+    Star { span: Span },
+}
+
+/// `@key("value", ..)` on a member.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Annotation {
+    pub key: String,
+    pub values: Vec<String>,
+}
+
+/// The words in which generated code fails, so that the failure speaks of what the user wrote.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Blame {
+    /// The id and text that replace the error's.
+    pub error: (String, String),
+    /// The id and text that replace the reason `assertion.false`, or `refutation.true`.
+    pub reason: Option<(String, String)>,
+}
+
+impl Program {
+    /// The expressions of all members, outermost ones only.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        let axioms = self.domains.iter().flat_map(|domain| &domain.axioms).map(|axiom| &axiom.body);
+        axioms
+            .chain(self.functions.iter().flat_map(Function::exprs))
+            .chain(self.predicates.iter().flat_map(|predicate| &predicate.body))
+            .chain(self.methods.iter().flat_map(Method::exprs))
+            .collect()
+    }
+
+    /// Calls `f` on each of [`Program::exprs`].
+    pub fn for_each_expr_mut(&mut self, mut f: impl FnMut(&mut Expr)) {
+        self.domains.iter_mut().flat_map(|domain| &mut domain.axioms).for_each(|axiom| f(&mut axiom.body));
+        for it in &mut self.functions {
+            let measures = it.decreases.iter_mut().flat_map(Decreases::exprs_mut);
+            it.pres.iter_mut().chain(&mut it.posts).chain(measures).chain(&mut it.body).for_each(&mut f);
+        }
+        self.predicates.iter_mut().flat_map(|predicate| &mut predicate.body).for_each(&mut f);
+        for it in &mut self.methods {
+            let measures = it.decreases.iter_mut().flat_map(Decreases::exprs_mut);
+            it.pres.iter_mut().chain(&mut it.posts).chain(measures).for_each(&mut f);
+            if let Some(body) = &mut it.body {
+                body.walk_mut(&mut |stmt| stmt.exprs_mut().into_iter().for_each(&mut f));
+            }
+        }
+    }
+}
+
+impl Function {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        let measures = self.decreases.iter().flat_map(Decreases::exprs);
+        self.pres.iter().chain(&self.posts).chain(measures).chain(&self.body).collect()
+    }
+}
+
+impl Method {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        let measures = self.decreases.iter().flat_map(Decreases::exprs);
+        let mut exprs: Vec<&Expr> = self.pres.iter().chain(&self.posts).chain(measures).collect();
+        if let Some(body) = &self.body {
+            body.walk(&mut |stmt| exprs.extend(stmt.exprs()));
+        }
+        exprs
+    }
+}
+
+impl Decreases {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Decreases::Tuple { measures, condition, .. } => measures.iter().chain(condition).collect(),
+            Decreases::Wildcard { condition, .. } => condition.iter().collect(),
+            Decreases::Star { .. } => Vec::new(),
+        }
+    }
+
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Decreases::Tuple { measures, condition, .. } => measures.iter_mut().chain(condition).collect(),
+            Decreases::Wildcard { condition, .. } => condition.iter_mut().collect(),
+            Decreases::Star { .. } => Vec::new(),
+        }
+    }
+}
+
+impl Local {
+    pub fn new(name: impl Into<Name>, ty: Type, span: Span) -> Local {
+        Local { name: name.into(), ty, span }
+    }
+}
+
+impl PartialEq for Local {
+    fn eq(&self, other: &Local) -> bool {
+        self.name == other.name && self.ty == other.ty
+    }
+}
+
+impl Eq for Local {}
+
+impl Hash for Local {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+        self.ty.hash(state);
+    }
+}

@@ -1,0 +1,120 @@
+//! Walking and rebuilding expressions.
+
+use crate::{BinOp, Expr, ExprKind, Local, Quantified};
+
+impl Expr {
+    /// Calls `f` on each direct operand, triggers included, in source order.
+    pub fn for_each_child<'e>(&'e self, mut f: impl FnMut(&'e Expr)) {
+        use ExprKind::*;
+        match self.kind() {
+            Int(_) | Bool(_) | Null | FullPerm | NoPerm | Wildcard | Epsilon | Var(_) | Result | Imprecise => {}
+            Unary(_, a) | Field(a, _) | CurrentPerm(a) | Old(_, a) => f(a),
+            Binary(_, a, b)
+            | Acc(a, b)
+            | Wand(a, b)
+            | Unfolding(a, b)
+            | Applying(a, b)
+            | Asserting(a, b)
+            | InhaleExhale(a, b)
+            | ForPerm { resource: a, body: b, .. }
+            | Let { value: a, body: b, .. } => [a, b].into_iter().for_each(f),
+            Cond(a, b, c) | Update(a, b, c) => [a, b, c].into_iter().for_each(f),
+            Predicate(_, args) | App { args, .. } | DomainApp { args, .. } | Collection(args) => {
+                args.iter().for_each(f)
+            }
+            Quantified(it) => it.triggers.iter().flatten().chain([&it.body]).for_each(f),
+            Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(f),
+        }
+    }
+
+    /// This node over the results of `f` on its operands, visited as by [`Expr::for_each_child`].
+    pub fn map_children(&self, f: impl FnMut(&Expr) -> Expr) -> Expr {
+        Expr::new(self.kind().map_children(f), self.ty().clone(), self.span())
+    }
+
+    /// Calls `f` on this expression and on all that it contains, outermost first.
+    pub fn walk<'e>(&'e self, f: &mut impl FnMut(&'e Expr)) {
+        f(self);
+        self.for_each_child(|child| child.walk(f));
+    }
+
+    /// Whether `test` holds for this expression or one that it contains.
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        let mut found = test(self);
+        self.for_each_child(|child| found = found || child.contains(test));
+        found
+    }
+
+    /// The operands of the top-level `&&`s, left to right.
+    pub fn conjuncts(&self) -> Vec<&Expr> {
+        let (mut pending, mut conjuncts) = (vec![self], Vec::new());
+        while let Some(next) = pending.pop() {
+            match next.kind() {
+                ExprKind::Binary(BinOp::And, left, right) => pending.extend([right, left]),
+                _ => conjuncts.push(next),
+            }
+        }
+        conjuncts
+    }
+
+    /// The variables that this node binds. A `let` binds its variable in the body only.
+    pub fn bound_vars(&self) -> &[Local] {
+        match self.kind() {
+            ExprKind::Quantified(Quantified { vars, .. }) | ExprKind::ForPerm { vars, .. } => vars,
+            ExprKind::Let { var, .. } => std::slice::from_ref(var),
+            _ => &[],
+        }
+    }
+}
+
+impl ExprKind {
+    pub fn map_children(&self, mut f: impl FnMut(&Expr) -> Expr) -> ExprKind {
+        use ExprKind::*;
+        match self {
+            Int(_) | Bool(_) | Null | FullPerm | NoPerm | Wildcard | Epsilon | Var(_) | Result | Imprecise => {
+                self.clone()
+            }
+            Unary(op, a) => Unary(*op, f(a)),
+            Binary(op, a, b) => Binary(*op, f(a), f(b)),
+            Cond(a, b, c) => Cond(f(a), f(b), f(c)),
+            Field(a, field) => Field(f(a), field.clone()),
+            Predicate(name, args) => Predicate(name.clone(), args.iter().map(f).collect()),
+            Acc(a, b) => Acc(f(a), f(b)),
+            Wand(a, b) => Wand(f(a), f(b)),
+            CurrentPerm(a) => CurrentPerm(f(a)),
+            ForPerm { vars, resource, body } => ForPerm { vars: vars.clone(), resource: f(resource), body: f(body) },
+            Old(label, a) => Old(label.clone(), f(a)),
+            App { function, args, reveal } => {
+                App { function: function.clone(), args: args.iter().map(f).collect(), reveal: *reveal }
+            }
+            DomainApp { function, type_args, args } => DomainApp {
+                function: function.clone(),
+                type_args: type_args.clone(),
+                args: args.iter().map(f).collect(),
+            },
+            Unfolding(a, b) => Unfolding(f(a), f(b)),
+            Applying(a, b) => Applying(f(a), f(b)),
+            Asserting(a, b) => Asserting(f(a), f(b)),
+            Let { var, value, body } => Let { var: var.clone(), value: f(value), body: f(body) },
+            Quantified(it) => Quantified(crate::Quantified {
+                quantifier: it.quantifier,
+                vars: it.vars.clone(),
+                triggers: it.triggers.iter().map(|set| set.iter().map(&mut f).collect()).collect(),
+                body: f(&it.body),
+                weight: it.weight,
+            }),
+            InhaleExhale(a, b) => InhaleExhale(f(a), f(b)),
+            Collection(elements) => Collection(elements.iter().map(f).collect()),
+            Map(entries) => Map(entries.iter().map(|(key, value)| (f(key), f(value))).collect()),
+            Update(a, b, c) => Update(f(a), f(b), f(c)),
+        }
+    }
+
+    pub fn bound_vars_mut(&mut self) -> &mut [Local] {
+        match self {
+            ExprKind::Quantified(Quantified { vars, .. }) | ExprKind::ForPerm { vars, .. } => vars,
+            ExprKind::Let { var, .. } => std::slice::from_mut(var),
+            _ => &mut [],
+        }
+    }
+}

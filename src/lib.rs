@@ -1,0 +1,1 @@
+//! Germanium, a gradual program verifier.

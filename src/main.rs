@@ -1,0 +1,3 @@
+fn main() {
+    println!("{}", germanium_verifier::solver_version());
+}
