@@ -1,1 +1,37 @@
-//! Germanium, a gradual program verifier.
+//! A fast, gradual program verifier for Viper, C0 and GVL_C0.
+//!
+//! Describe a program with an [`Input`], [`verify`] it, and read the [`Report`]:
+//!
+//! ```no_run
+//! use germanium::{Input, Options, Verdict};
+//!
+//! let input = Input::text("half.vpr", "method half(n: Int) { assert n \\ 2 <= n }");
+//! let report = germanium::verify(&input, &Options::default());
+//!
+//! assert_eq!(report.verdict, Verdict::Failed);
+//! assert_eq!(report.errors[0].id, "assert.failed:assertion.false");
+//! ```
+//!
+//! The work happens on threads that this crate owns, so any thread may call it, and several may at once. Bad input
+//! never panics: it is an error in the report.
+
+#![warn(missing_docs)]
+
+mod input;
+mod options;
+mod pipeline;
+mod report;
+
+pub use input::{Input, Language};
+pub use options::{Cancellation, ExhaleMode, Options, Overflow};
+pub use pipeline::{Event, Format, translate, verify, verify_with};
+pub use report::{
+    Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Location, MemberReport,
+    Outline, Position, Report, Statistics, Verdict,
+};
+
+/// The name and version of the solver in use, such as `Z3 4.8.7.0`.
+pub fn solver_version() -> String {
+    let version = germanium_verifier::solver_version();
+    format!("Z3 {}", version.trim_start_matches("Z3").trim())
+}

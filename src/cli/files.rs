@@ -1,0 +1,83 @@
+//! The files that a command is given, and working through them in parallel.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use germanium::{Input, Language};
+
+/// The input that a word on the command line names; `-` is standard input.
+pub(super) fn input(path: &Path) -> Result<Input, String> {
+    if path != Path::new("-") {
+        return Ok(Input::file(path));
+    }
+    let mut bytes = Vec::new();
+    // Past the library's limit, so that it is the one to refuse.
+    let read = io::stdin().take(300 << 20).read_to_end(&mut bytes);
+    read.map_err(|error| format!("cannot read standard input: {error}"))?;
+    Ok(Input::text("<stdin>", bytes))
+}
+
+/// The inputs that the words name. A folder stands for the programs anywhere below it, in the order of their paths.
+pub(super) fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, String> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            inputs.push(input(path)?);
+            continue;
+        }
+        let before = inputs.len();
+        collect(path, &mut inputs);
+        if inputs.len() == before {
+            return Err(format!("{} holds no .vpr, .sil, .c0 or .gvl file", path.display()));
+        }
+    }
+    Ok(inputs)
+}
+
+fn collect(folder: &Path, inputs: &mut Vec<Input>) {
+    let Ok(mut entries) = folder.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>) else {
+        // Reading it as a file fails too, and reports why.
+        return inputs.push(Input::file(folder));
+    };
+    entries.sort_by_key(|entry| entry.file_name());
+    for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = entry.path();
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            collect(&path, inputs);
+        } else if matches!(Language::of(&path), Some(Language::Viper | Language::C0 | Language::Gvl)) {
+            inputs.push(Input::file(path));
+        }
+    }
+}
+
+/// Does `work` on up to `threads` items at a time (0 is one for each core), and hands the results on in order.
+pub(super) fn in_order<I: Sync, T: Send>(
+    items: &[I],
+    threads: usize,
+    work: impl Fn(&I) -> T + Sync,
+    mut then: impl FnMut(&I, T),
+) {
+    if items.len() == 1 || threads == 1 {
+        return items.iter().for_each(|item| then(item, work(item)));
+    }
+    let threads = if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
+    let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < items.len());
+    std::thread::scope(|scope| {
+        for sender in vec![sender; threads.min(items.len())] {
+            let (take, work) = (&take, &work);
+            scope.spawn(move || std::iter::from_fn(take).try_for_each(|at| sender.send((at, work(&items[at]))).ok()));
+        }
+        let (mut waiting, mut due) = (BTreeMap::new(), 0);
+        for (index, result) in results {
+            waiting.insert(index, result);
+            while let Some(result) = waiting.remove(&due) {
+                then(&items[due], result);
+                due += 1;
+            }
+        }
+    });
+}

@@ -1,0 +1,133 @@
+//! How to verify.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// The settings of one verification. Start from [`Options::default`] and assign the fields to change.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The time allowed for one program, reading included. Members that finish in time keep their results.
+    pub timeout: Option<Duration>,
+    /// Stops the verification from another thread.
+    pub cancellation: Cancellation,
+    /// The number of threads to verify on; 0, the default, is one for each core. Results do not depend on it.
+    pub threads: usize,
+    /// The number of errors to look for in each member; 0 is unlimited. The default is 1.
+    pub errors_to_report: usize,
+    /// Whether errors come with values that lead to them.
+    pub counterexamples: bool,
+    /// What C0's arithmetic does on overflow.
+    pub overflow: Overflow,
+    /// How permission is looked for among possible aliases.
+    pub exhale_mode: ExhaleMode,
+    /// Assume, rather than prove, that inhaled quantified permissions are injective.
+    pub assume_injectivity_on_inhale: bool,
+    /// Read the amounts in function preconditions as written, rather than as "some or none".
+    pub respect_function_pre_perm_amounts: bool,
+    /// Report the points at which `false` can be proved.
+    pub smoke_detection: bool,
+    /// Whether `decreases` clauses are part of the language and are checked. On by default.
+    pub termination: bool,
+    /// Whether `adt` declarations are part of the language. On by default.
+    pub adts: bool,
+    /// A folder that gets an SMT-LIB script for each member that needs the solver.
+    pub smt_log: Option<PathBuf>,
+}
+
+/// What C0's arithmetic does with a result that does not fit in 32 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// The run stops with an error, so proofs may use mathematical integers.
+    #[default]
+    Stop,
+    /// The result wraps around, in runs and proofs alike.
+    Wrap,
+}
+
+/// How permission is looked for among heap chunks that may be aliases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ExhaleMode {
+    /// One chunk must have all of it.
+    Greedy,
+    /// The sum over all aliases counts.
+    Complete,
+    /// Greedy first, and complete before giving up.
+    #[default]
+    OnDemand,
+}
+
+/// A switch that stops verifications, in the middle of a solver query if need be. Its clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            timeout: None,
+            cancellation: Cancellation::default(),
+            threads: 0,
+            errors_to_report: 1,
+            counterexamples: false,
+            overflow: Overflow::default(),
+            exhale_mode: ExhaleMode::default(),
+            assume_injectivity_on_inhale: false,
+            respect_function_pre_perm_amounts: false,
+            smoke_detection: false,
+            termination: true,
+            adts: true,
+            smt_log: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn for_translation(&self) -> germanium_translate::Options {
+        germanium_translate::Options {
+            wrap_overflow: self.overflow == Overflow::Wrap,
+            smoke_detection: self.smoke_detection,
+            disable_termination: !self.termination,
+            disable_adts: !self.adts,
+            respect_function_pre_perm_amounts: self.respect_function_pre_perm_amounts,
+        }
+    }
+
+    pub(crate) fn for_verifier(&self) -> germanium_verifier::Options {
+        germanium_verifier::Options {
+            errors_to_report: self.errors_to_report,
+            exhale_mode: match self.exhale_mode {
+                ExhaleMode::Greedy => germanium_verifier::ExhaleMode::Greedy,
+                ExhaleMode::Complete => germanium_verifier::ExhaleMode::Complete,
+                ExhaleMode::OnDemand => germanium_verifier::ExhaleMode::OnDemand,
+            },
+            assume_injectivity_on_inhale: self.assume_injectivity_on_inhale,
+            respect_function_pre_perm_amounts: self.respect_function_pre_perm_amounts,
+            counterexamples: self.counterexamples,
+            smt_log: self.smt_log.clone(),
+            ..germanium_verifier::Options::default()
+        }
+    }
+}
+
+impl Cancellation {
+    /// Stops every verification, present or future, whose options hold this switch.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::SeqCst);
+    }
+
+    /// Whether [`Cancellation::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+}
+
+/// A switch that is thrown by setting the flag, as a signal handler can.
+impl From<Arc<AtomicBool>> for Cancellation {
+    fn from(flag: Arc<AtomicBool>) -> Cancellation {
+        Cancellation(flag)
+    }
+}

@@ -1,0 +1,89 @@
+//! The front half of the pipeline: from an input to a program that the verifier takes.
+
+use std::sync::Arc;
+
+use germanium_ir::print::Notation;
+use germanium_ir::{DiagnosticKind, Program};
+
+use crate::report::{Describer, Sources};
+use crate::{Diagnostic, Input, Language, Options, Verdict};
+
+/// A well-typed program. It may be deep, so it lives and dies on a worker.
+pub(super) struct Loaded {
+    pub(super) program: Program,
+    pub(super) notation: Box<dyn Notation>,
+    pub(super) sources: Arc<Sources>,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+/// Why a program as a whole gets no further.
+pub(super) struct Refusal {
+    pub(super) verdict: Verdict,
+    pub(super) errors: Vec<Diagnostic>,
+    pub(super) warnings: Vec<Diagnostic>,
+    pub(super) sources: Option<Arc<Sources>>,
+}
+
+impl Loaded {
+    pub(super) fn read(input: &Input, options: &Options) -> Result<Loaded, Refusal> {
+        let text = input.read(input.path()).map_err(|why| {
+            let message = format!("Cannot read {}: {why}.", input.path().display());
+            Refusal::plain(Verdict::Rejected, DiagnosticKind::ParseError.id(), message)
+        })?;
+        let language = match input.language() {
+            Language::Viper => germanium_translate::Language::Viper,
+            Language::C0 => germanium_translate::Language::C0,
+            Language::Gvl => germanium_translate::Language::Gvl,
+        };
+        let mut sources = Sources::default();
+        let file = sources.files.add(input.path(), text);
+        let (files, settings) = (&mut sources.files, options.for_translation());
+        let translated = germanium_translate::translate(language, files, file, &|path| input.read(path), &settings);
+        let sources = Arc::new(sources);
+        let translation = translated.map_err(|diagnostics| Refusal::of(&diagnostics, sources.clone()))?;
+        let warnings = translation.warnings.iter().map(|it| sources.diagnostic(it)).collect();
+        Ok(Loaded { program: translation.program, notation: translation.notation, sources, warnings })
+    }
+
+    pub(super) fn prepare(mut self, options: &Options) -> Result<Loaded, Refusal> {
+        match germanium_translate::prepare(self.program, &options.for_translation()) {
+            Ok((program, warnings)) => {
+                self.warnings.extend(warnings.iter().map(|it| self.sources.diagnostic(it)));
+                Diagnostic::arrange(&mut self.warnings);
+                Ok(Loaded { program, ..self })
+            }
+            Err(diagnostics) => {
+                let mut refusal = Refusal::of(&diagnostics, self.sources);
+                refusal.warnings.extend(self.warnings);
+                Err(refusal)
+            }
+        }
+    }
+
+    pub(super) fn describer(&self) -> Describer<'_> {
+        Describer::new(&self.program, &self.sources, &*self.notation)
+    }
+}
+
+impl Refusal {
+    pub(super) fn of(diagnostics: &[germanium_ir::Diagnostic], sources: Arc<Sources>) -> Refusal {
+        let ill_formed = diagnostics.iter().any(|it| it.is_error() && it.kind != DiagnosticKind::Unsupported);
+        let those = |errors| diagnostics.iter().filter(move |it| it.is_error() == errors);
+        Refusal {
+            verdict: if ill_formed { Verdict::Rejected } else { Verdict::Unsupported },
+            errors: those(true).map(|it| sources.diagnostic(it)).collect(),
+            warnings: those(false).map(|it| sources.diagnostic(it)).collect(),
+            sources: Some(sources),
+        }
+    }
+
+    pub(super) fn plain(verdict: Verdict, id: &str, message: String) -> Refusal {
+        Refusal { verdict, errors: vec![Diagnostic::new(id, message, None)], warnings: Vec::new(), sources: None }
+    }
+
+    /// A fault of Germanium's own.
+    pub(super) fn internal(what: &str) -> Refusal {
+        let message = format!("Verification aborted exceptionally ({what})");
+        Refusal::plain(Verdict::Unsupported, Diagnostic::INTERNAL, message)
+    }
+}

@@ -1,0 +1,113 @@
+//! The threads that programs are worked on. Their stacks fit the deepest program, and a panic on one ends only its job.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::load::Refusal;
+use crate::{Diagnostic, Options, Verdict};
+
+/// How often the caller looks at the clock and at the cancellation.
+const POLL: Duration = Duration::from_millis(10);
+/// How long a job has to wind up once it is told to stop. After that it is left to end on its own.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// What a job has of its caller.
+pub(super) struct Job<P> {
+    pub(super) cancellation: germanium_verifier::Cancellation,
+    progress: Box<dyn Fn(P) + Send + Sync>,
+}
+
+/// How a job ended. One of the two is there; both are if the job wound up after it was told to stop.
+pub(super) struct Ending<T> {
+    pub(super) result: Option<Result<T, Refusal>>,
+    pub(super) stop: Option<Refusal>,
+}
+
+enum Message<P, T> {
+    Progress(P),
+    Done(Result<T, Refusal>),
+}
+
+impl<P> Job<P> {
+    pub(super) fn tell(&self, progress: P) {
+        (self.progress)(progress);
+    }
+}
+
+/// Runs `work` on a worker, while this thread hears of its progress and enforces the timeout and the cancellation.
+pub(super) fn run<P: Send + 'static, T: Send + 'static>(
+    options: &Options,
+    work: impl FnOnce(&Job<P>) -> Result<T, Refusal> + Send + 'static,
+    mut hear: impl FnMut(P),
+) -> Ending<T> {
+    let start = Instant::now();
+    if let Some(stop) = reason_to_stop(options, start) {
+        return Ending { result: None, stop: Some(stop) };
+    }
+    let cancellation = germanium_verifier::Cancellation::default();
+    let messages = match spawn(options.threads, cancellation.clone(), work) {
+        Ok(messages) => messages,
+        Err(refusal) => return Ending { result: None, stop: Some(refusal) },
+    };
+    let mut stopped: Option<(Refusal, Instant)> = None;
+    let result = loop {
+        match messages.recv_timeout(POLL) {
+            Ok(Message::Progress(progress)) => hear(progress),
+            Ok(Message::Done(result)) => break Some(result),
+            Err(RecvTimeoutError::Disconnected) => break None,
+            Err(RecvTimeoutError::Timeout) if stopped.as_ref().is_some_and(|it| it.1.elapsed() > GRACE) => break None,
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if stopped.is_none()
+            && let Some(stop) = reason_to_stop(options, start)
+        {
+            cancellation.cancel();
+            stopped = Some((stop, Instant::now()));
+        }
+    };
+    Ending { result, stop: stopped.map(|it| it.0) }
+}
+
+fn spawn<P: Send + 'static, T: Send + 'static>(
+    threads: usize,
+    cancellation: germanium_verifier::Cancellation,
+    work: impl FnOnce(&Job<P>) -> Result<T, Refusal> + Send + 'static,
+) -> Result<mpsc::Receiver<Message<P, T>>, Refusal> {
+    let (sender, messages) = mpsc::channel();
+    let teller = sender.clone();
+    let job = Job { cancellation, progress: Box::new(move |progress| drop(teller.send(Message::Progress(progress)))) };
+    pool(threads)?.spawn(move || {
+        let result = catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(Refusal::internal(text.unwrap_or("a panic")))
+        });
+        sender.send(Message::Done(result)).ok();
+    });
+    Ok(messages)
+}
+
+fn reason_to_stop(options: &Options, start: Instant) -> Option<Refusal> {
+    let message = match options.timeout {
+        _ if options.cancellation.is_cancelled() => "Verification was cancelled".to_owned(),
+        Some(limit) if start.elapsed() >= limit => format!("Timeout occurred after {} second(s)", limit.as_secs_f64()),
+        _ => return None,
+    };
+    Some(Refusal::plain(Verdict::Timeout, Diagnostic::TIMEOUT, message))
+}
+
+/// The process has one pool of each size that was asked for.
+fn pool(threads: usize) -> Result<Arc<ThreadPool>, Refusal> {
+    static POOLS: Mutex<BTreeMap<usize, Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(pool) = pools.get(&threads) {
+        return Ok(pool.clone());
+    }
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(germanium_ir::STACK_SIZE).build();
+    let pool = pool.map_err(|error| Refusal::internal(&format!("no thread could be started: {error}")))?;
+    Ok(pools.entry(threads).or_insert(Arc::new(pool)).clone())
+}

@@ -1,0 +1,191 @@
+//! Puts the verifier's findings in the words and positions of the source program.
+
+use germanium_ir::analysis::Members;
+use germanium_ir::failure::Failure;
+use germanium_ir::print::Notation;
+use germanium_ir::residual::{self, Action, Point, Residual};
+use germanium_ir::{DiagnosticKind, Expr, ExprKind, Method, Name, Numbering, Program, Span};
+use germanium_verifier::{self as verifier, MemberKind};
+
+use super::*;
+
+pub(crate) struct Describer<'p> {
+    program: &'p Program,
+    members: Members<'p>,
+    sources: &'p Sources,
+    notation: &'p dyn Notation,
+}
+
+impl<'p> Describer<'p> {
+    pub(crate) fn new(program: &'p Program, sources: &'p Sources, notation: &'p dyn Notation) -> Describer<'p> {
+        Describer { program, members: Members::of(program), sources, notation }
+    }
+
+    pub(crate) fn member(&self, report: &verifier::MemberReport) -> MemberReport {
+        let mut member = MemberReport {
+            member: self.declaration(&report.name, report.kind, report.span),
+            verdict: Verdict::Timeout,
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            checks: Vec::new(),
+            exclusions: Vec::new(),
+            statistics: statistics(&report.statistics),
+        };
+        // What an interrupted member found may be due to the interruption.
+        if report.finished {
+            self.add_findings(report, &mut member);
+        }
+        member
+    }
+
+    fn add_findings(&self, report: &verifier::MemberReport, member: &mut MemberReport) {
+        member.errors.extend(report.failures.iter().map(|it| self.failure(it)));
+        member.warnings.extend(report.forgiven.iter().map(|it| self.forgiven(it)));
+        for it in &report.diagnostics {
+            if it.is_error() { &mut member.errors } else { &mut member.warnings }.push(self.sources.diagnostic(it));
+        }
+        Diagnostic::arrange(&mut member.errors);
+        Diagnostic::arrange(&mut member.warnings);
+        member.verdict = match report.diagnostics.iter().find(|it| it.is_error()) {
+            Some(it) if it.kind == DiagnosticKind::Unsupported => Verdict::Unsupported,
+            Some(_) => Verdict::Rejected,
+            None if report.failures.is_empty() => Verdict::Verified,
+            None => Verdict::Failed,
+        };
+        member.checks = self.checks(&report.residual);
+        if let Some(method) = self.members.methods.get(&*report.name) {
+            member.exclusions = self.exclusions(method, &report.residual);
+        }
+    }
+
+    /// The declarations that have a place in the source.
+    pub(crate) fn declarations(&self) -> Vec<Declaration> {
+        let plain = |name: &Name, kind, span| Declaration {
+            name: self.notation.member(name),
+            kind,
+            location: self.sources.locate(span),
+            has_body: false,
+        };
+        let program = self.program;
+        (program.domains.iter().map(|it| plain(&it.name, DeclarationKind::Domain, it.span)))
+            .chain(program.fields.iter().map(|it| plain(&it.name, DeclarationKind::Field, it.span)))
+            .chain(program.functions.iter().map(|it| self.declaration(&it.name, MemberKind::Function, it.span)))
+            .chain(program.predicates.iter().map(|it| self.declaration(&it.name, MemberKind::Predicate, it.span)))
+            .chain(program.methods.iter().map(|it| self.declaration(&it.name, MemberKind::Method, it.span)))
+            .collect()
+    }
+
+    fn declaration(&self, name: &str, kind: MemberKind, span: Span) -> Declaration {
+        let members = &self.members;
+        let (kind, has_body) = match kind {
+            MemberKind::Function => (DeclarationKind::Function, members.functions[name].body.is_some()),
+            MemberKind::Predicate => (DeclarationKind::Predicate, members.predicates[name].body.is_some()),
+            MemberKind::Method => (DeclarationKind::Method, members.methods[name].body.is_some()),
+        };
+        Declaration { name: self.notation.member(name), kind, location: self.sources.locate(span), has_body }
+    }
+
+    fn failure(&self, failure: &Failure) -> Diagnostic {
+        let branch = |(condition, holds): &(Expr, bool)| Branch {
+            condition: self.notation.expr(condition),
+            holds: *holds,
+            location: self.sources.locate(condition.span()),
+        };
+        let binding = |(name, value): &(Expr, String)| Binding { name: self.notation.expr(name), value: value.clone() };
+        Diagnostic {
+            branches: failure.branches.iter().map(branch).collect(),
+            counterexample: failure.counterexample.iter().map(binding).collect(),
+            ..Diagnostic::new(failure.id(), failure.message(self.notation), self.sources.locate(failure.span))
+        }
+    }
+
+    fn forgiven(&self, failure: &Failure) -> Diagnostic {
+        let (plain, kind) = (self.failure(failure), DiagnosticKind::VerifierWarning);
+        let message = format!("{}A run that takes this path is checked here. {}", kind.prefix(), plain.message);
+        Diagnostic { id: kind.id().to_owned(), message, ..plain }
+    }
+
+    fn checks(&self, residual: &Residual) -> Vec<Check> {
+        let mut listed = Vec::new();
+        for steps in residual.steps.values() {
+            let checks = steps.iter().filter_map(|step| match &step.action {
+                Action::Check(check) => Some(check),
+                _ => None,
+            });
+            let (separate, single): (Vec<_>, Vec<_>) =
+                checks.partition(|check| check.kind == residual::CheckKind::Separation);
+            listed.extend(single.into_iter().map(|check| self.check(check)));
+            listed.extend(separate.first().map(|first| Check {
+                location: self.sources.locate(first.span),
+                kind: CheckKind::Separation,
+                text: self.conjunction(separate.iter().map(|check| &check.subject)),
+            }));
+        }
+        listed.sort();
+        listed.dedup();
+        listed
+    }
+
+    fn check(&self, check: &residual::Check) -> Check {
+        let whole = self.sources.locate(check.span);
+        let part = self.sources.locate(check.subject.span());
+        let location = part.filter(|part| whole.as_ref().is_some_and(|whole| whole.contains(part))).or(whole);
+        let (kind, text) = match check.kind {
+            residual::CheckKind::Value => (CheckKind::Value, self.notation.expr(&check.subject)),
+            residual::CheckKind::Permission => (CheckKind::Permission, self.resource(&check.subject)),
+            residual::CheckKind::Predicate => (CheckKind::Predicate, self.resource(&check.subject)),
+            residual::CheckKind::Separation => (CheckKind::Separation, self.resource(&check.subject)),
+        };
+        Check { location, kind, text }
+    }
+
+    fn exclusions(&self, method: &Method, residual: &Residual) -> Vec<Exclusion> {
+        let Some(body) = method.body.as_ref().filter(|_| !residual.steps.is_empty()) else { return Vec::new() };
+        let numbering = Numbering::of(body);
+        let mut listed = Vec::new();
+        for (point, steps) in &residual.steps {
+            let (Point::Consume(stmt) | Point::LoopEntry(stmt)) = *point else { continue };
+            let withheld = steps.iter().filter_map(|step| match &step.action {
+                Action::Exclude(resource) => Some(in_source_terms(resource, residual)),
+                _ => None,
+            });
+            let text = self.conjunction(Vec::from_iter(withheld).iter());
+            if !text.is_empty() {
+                listed.push(Exclusion { location: self.sources.locate(numbering.stmt(stmt).span), text });
+            }
+        }
+        listed.sort();
+        listed
+    }
+
+    fn conjunction<'e>(&self, resources: impl Iterator<Item = &'e Expr>) -> String {
+        let mut seen = std::collections::HashSet::new();
+        let texts = resources.map(|it| self.resource(it)).filter(|text| seen.insert(text.clone()));
+        Vec::from_iter(texts).join(" && ")
+    }
+
+    fn resource(&self, resource: &Expr) -> String {
+        let text = self.notation.expr(resource);
+        if matches!(resource.kind(), ExprKind::Field(..)) { format!("acc({text})") } else { text }
+    }
+}
+
+/// Replaces each hidden local by the expression that it captured. Only earlier captures are followed, so this ends.
+fn in_source_terms(expr: &Expr, residual: &Residual) -> Expr {
+    fn replace(expr: &Expr, captures: &[(&Name, &Expr)]) -> Expr {
+        let ExprKind::Var(name) = expr.kind() else { return expr.map_children(|child| replace(child, captures)) };
+        match captures.iter().position(|(hidden, _)| *hidden == name) {
+            Some(index) => replace(captures[index].1, &captures[..index]),
+            None => expr.clone(),
+        }
+    }
+    let captures = residual.steps.values().flatten().filter_map(|step| match &step.action {
+        Action::Capture { local, value } => Some((&local.name, value)),
+        _ => None,
+    });
+    replace(expr, &Vec::from_iter(captures))
+}
+
+fn statistics(it: &verifier::Statistics) -> Statistics {
+    Statistics { proved: it.proved, paths: it.paths, queries: it.queries, time: it.time, solver_time: it.solver_time }
+}
