@@ -1,1 +1,36 @@
-//! The c0 parser.
+//! C0 with Gradual C0's annotations. GVL_C0 shares its tree, its lexer and its expressions.
+
+mod annotation;
+pub mod ast;
+pub(crate) mod declaration;
+pub(crate) mod expr;
+pub(crate) mod input;
+mod lexer;
+pub(crate) mod load;
+mod operator;
+pub(crate) mod stmt;
+
+use germanium_ir::{Diagnostic, FileId, MAX_DEPTH, SourceMap};
+pub use operator::group;
+
+use crate::Reader;
+
+/// Lowering puts an overflow test around an operator and an `if` around a call under `&&`, so the source gets a
+/// fraction of the IR's depth.
+const MAX_NESTING: usize = MAX_DEPTH / 4;
+
+/// Past this many syntax errors the rest of a file is not read.
+const MAX_ERRORS: usize = 50;
+
+/// A program's declarations in order, those of a used file in place of its `#use`.
+#[derive(Debug)]
+pub struct Parse {
+    /// Incomplete if one of the diagnostics is an error.
+    pub declarations: Vec<ast::Declaration>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses `file`, adding the files that it uses to `sources`.
+pub fn parse(sources: &mut SourceMap, file: FileId, reader: Reader) -> Parse {
+    load::load(sources, file, reader, ast::Dialect::C0, declaration::declarations)
+}

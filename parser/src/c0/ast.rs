@@ -1,0 +1,219 @@
+//! The syntax tree of C0. GVL_C0 is parsed into it too.
+
+use germanium_ir::Span;
+
+/// The two languages that share this tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    C0,
+    Gvl,
+}
+
+#[derive(Clone, Debug)]
+pub struct Identifier {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Declaration {
+    /// `#use <name>`
+    Library(Identifier),
+    /// `struct s;` has no fields.
+    Struct {
+        name: Identifier,
+        fields: Option<Vec<Binding>>,
+    },
+    Typedef(Binding),
+    Predicate(Predicate),
+    Function(Function),
+}
+
+/// `T x`
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub ty: Type,
+    pub name: Identifier,
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub name: Identifier,
+    pub params: Vec<Binding>,
+    pub body: Option<Expr>,
+    pub span: Span,
+}
+
+/// A definition, or without a body a prototype.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub returns: Type,
+    pub name: Identifier,
+    pub params: Vec<Binding>,
+    pub requires: Vec<Expr>,
+    pub ensures: Vec<Expr>,
+    pub body: Option<Stmt>,
+    pub span: Span,
+}
+
+/// `struct s*[]` is the base `struct s` with two suffixes.
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub base: BaseType,
+    pub suffixes: Vec<TypeSuffix>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum BaseType {
+    Int,
+    Bool,
+    Char,
+    String,
+    Void,
+    Struct(String),
+    /// A typedef of C0, or in GVL_C0 a reference to a struct.
+    Named(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TypeSuffix {
+    Pointer,
+    Array,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    Declare(Binding, Option<Expr>),
+    /// `target = value` or `target op= value`; `x++` is `x += 1`.
+    Assign {
+        target: Expr,
+        op: Option<BinOp>,
+        value: Expr,
+    },
+    Evaluate(Expr),
+    If {
+        condition: Expr,
+        then: Box<Stmt>,
+        otherwise: Option<Box<Stmt>>,
+    },
+    /// A `for` loop is a block of its initializer and a loop with a step.
+    Loop {
+        condition: Expr,
+        invariants: Vec<Expr>,
+        body: Box<Stmt>,
+        step: Option<Box<Stmt>>,
+    },
+    Return(Option<Expr>),
+    Block(Vec<Stmt>),
+    /// C0's `assert(e);`, which is code.
+    Require(Expr),
+    /// `error(e);`
+    Error(Expr),
+    /// The `assert` of a specification.
+    Assert(Expr),
+    Fold(Call),
+    Unfold(Call),
+}
+
+/// A call or a predicate instance.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Identifier,
+    pub args: Vec<Expr>,
+    pub span: Span,
+}
+
+/// An expression or a formula.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: Box<ExprKind>,
+    pub span: Span,
+    pub(super) height: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Int(i64),
+    Bool(bool),
+    Char(u8),
+    String(String),
+    Null,
+    Var(String),
+    Result,
+    /// `?`
+    Imprecise,
+    Parenthesized(Expr),
+    Unary(UnOp, Expr),
+    Binary(BinOp, Expr, Expr),
+    /// Operands and operators of a GVL_C0 formula, ungrouped, since only their types tell which `*` separates.
+    Chain(Expr, Vec<(BinOp, Expr)>),
+    Conditional(Expr, Expr, Expr),
+    Call(Call),
+    Deref(Expr),
+    /// `e.f` of C0.
+    Member(Expr, Identifier),
+    /// `e->f`, which GVL_C0 writes `e.f`.
+    Arrow(Expr, Identifier),
+    Index(Expr, Expr),
+    Alloc(Type),
+    AllocArray(Type, Expr),
+    Length(Expr),
+    Acc(Expr),
+    Unfolding(Call, Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnOp {
+    Not,
+    Complement,
+    Neg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinOp {
+    /// The `*` of GVL_C0 between formulas. The parser writes every `*` as `Mul`.
+    Separate,
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Shl,
+    Shr,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+}
+
+impl ExprKind {
+    /// The height of the tallest operand, once a chain has been grouped in the worst way.
+    pub(super) fn operand_height(&self) -> usize {
+        use ExprKind::*;
+        let tallest = |exprs: &[Expr]| exprs.iter().map(|it| it.height).max().unwrap_or(0);
+        match self {
+            Int(_) | Bool(_) | Char(_) | String(_) | Null | Var(_) | Result | Imprecise | Alloc(_) => 0,
+            Parenthesized(a) | Unary(_, a) | Deref(a) | Member(a, _) | Arrow(a, _) => a.height,
+            AllocArray(_, a) | Length(a) | Acc(a) => a.height,
+            Binary(_, a, b) | Index(a, b) => a.height.max(b.height),
+            Chain(first, rest) => rest.iter().fold(first.height, |most, it| most.max(it.1.height)) + rest.len(),
+            Conditional(a, b, c) => a.height.max(b.height).max(c.height),
+            Call(call) => tallest(&call.args),
+            Unfolding(instance, body) => (tallest(&instance.args) + 1).max(body.height),
+        }
+    }
+}

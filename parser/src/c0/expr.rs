@@ -1,0 +1,190 @@
+//! Expressions and formulas, of C0 and of GVL_C0.
+
+use germanium_ir::Span;
+use nom::Parser;
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+
+use super::MAX_NESTING;
+use super::ast::{BinOp, Call, Expr, ExprKind, UnOp};
+use super::declaration::ty;
+use super::input::{Input, Parsed, identifier, list, token};
+use super::lexer::Kind;
+use super::operator::group;
+
+/// Where an expression stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Code,
+    /// In a specification, where `acc`, `unfolding` and `?` have a meaning.
+    Formula,
+    /// An argument or a condition in a specification, where every `*` multiplies.
+    Term,
+}
+
+pub(crate) fn expression(input: Input) -> Parsed<Expr> {
+    conditional(input, Mode::Code)
+}
+
+pub(crate) fn formula(input: Input) -> Parsed<Expr> {
+    conditional(input, Mode::Formula)
+}
+
+/// `p(x, y)`
+pub(crate) fn instance(input: Input) -> Parsed<Call> {
+    call(input, Mode::Term)
+}
+
+/// The `1` that `++` adds.
+pub(super) fn one(span: Span) -> Expr {
+    Expr { kind: Box::new(ExprKind::Int(1)), span, height: 1 }
+}
+
+impl Mode {
+    fn term(self) -> Mode {
+        if self == Mode::Code { self } else { Mode::Term }
+    }
+
+    fn parser<'t>(self) -> impl Fn(Input<'t>) -> Parsed<'t, Expr> {
+        move |input| conditional(input, self)
+    }
+}
+
+/// `c ? a : b`
+fn conditional(input: Input, mode: Mode) -> Parsed<Expr> {
+    input.nested(|input| {
+        let (rest, condition) = binary(input, mode)?;
+        if input.is_gvl() || !rest.at("?") {
+            return Ok((rest, condition));
+        }
+        let (rest, (then, otherwise)) = separated_pair(mode.parser(), token(":"), mode.parser()).parse(rest.advance())?;
+        node(input, rest, ExprKind::Conditional(condition, then, otherwise))
+    })
+}
+
+/// `a + b * c`
+fn binary(input: Input, mode: Mode) -> Parsed<Expr> {
+    let (mut rest, first) = unary(input, mode)?;
+    let mut others = Vec::new();
+    while let Some(op) = binary_operator(rest) {
+        let (next, operand) = unary(rest.advance(), mode)?;
+        others.push((op, operand));
+        if others.len() >= MAX_NESTING {
+            return Err(rest.too_deep());
+        }
+        rest = next;
+    }
+    if input.is_gvl() && mode == Mode::Formula && others.iter().any(|(op, _)| *op == BinOp::Mul) {
+        return node(input, rest, ExprKind::Chain(first, others));
+    }
+    let grouped = group(first, others, |op, left, right| {
+        let (span, height) = (left.span.to(right.span), left.height.max(right.height) + 1);
+        Expr { kind: Box::new(ExprKind::Binary(op, left, right)), span, height }
+    });
+    if grouped.height > MAX_NESTING { Err(input.too_deep()) } else { Ok((rest, grouped)) }
+}
+
+fn binary_operator(input: Input) -> Option<BinOp> {
+    use BinOp::{BitAnd, BitOr, BitXor, Shl, Shr};
+    let op = BinOp::spelled(input.peek().text)?;
+    (!input.is_gvl() || !matches!(op, BitAnd | BitOr | BitXor | Shl | Shr)).then_some(op)
+}
+
+/// `!e`, `-e`, `~e`, `*e`
+fn unary(input: Input, mode: Mode) -> Parsed<Expr> {
+    let op = match input.peek().text {
+        "!" => Some(UnOp::Not),
+        "-" => Some(UnOp::Neg),
+        "~" if !input.is_gvl() => Some(UnOp::Complement),
+        "*" if !input.is_gvl() => None,
+        _ => return postfix(input, mode),
+    };
+    let (rest, operand) = input.advance().nested(|input| unary(input, mode))?;
+    let kind = match op {
+        Some(op) => ExprKind::Unary(op, operand),
+        None => ExprKind::Deref(operand),
+    };
+    node(input, rest, kind)
+}
+
+/// `e->f`, `e.f`, `e[i]`
+fn postfix(input: Input, mode: Mode) -> Parsed<Expr> {
+    let (mut rest, mut expr) = atom(input, mode)?;
+    loop {
+        let (next, kind) = match (rest.peek().text, input.is_gvl()) {
+            ("->", false) | (".", true) => identifier(rest.advance()).map(|(r, f)| (r, ExprKind::Arrow(expr, f)))?,
+            (".", false) => identifier(rest.advance()).map(|(r, f)| (r, ExprKind::Member(expr, f)))?,
+            ("[", false) => {
+                let (next, index) = terminated(mode.parser(), token("]")).parse(rest.advance())?;
+                (next, ExprKind::Index(expr, index))
+            }
+            _ => return Ok((rest, expr)),
+        };
+        (rest, expr) = node(input, next, kind)?;
+    }
+}
+
+fn atom(input: Input, mode: Mode) -> Parsed<Expr> {
+    let (first, next) = (input.peek(), input.advance());
+    let specifies = mode != Mode::Code;
+    let (rest, kind) = match (&first.kind, first.text) {
+        (&Kind::Int(value), _) => (next, ExprKind::Int(value)),
+        (&Kind::Char(code), _) => (next, ExprKind::Char(code)),
+        (Kind::String(text), _) if !input.is_gvl() => (next, ExprKind::String(text.clone())),
+        (Kind::Reserved, "true" | "false") => (next, ExprKind::Bool(first.text == "true")),
+        (Kind::Reserved, "NULL" | "null") => (next, ExprKind::Null),
+        (Kind::Reserved, "\\result" | "result") => (next, ExprKind::Result),
+        (_, "?") if specifies => (next, ExprKind::Imprecise),
+        (_, "(") => parenthesized(mode).map(ExprKind::Parenthesized).parse(input)?,
+        (_, "\\length") => parenthesized(mode).map(ExprKind::Length).parse(next)?,
+        (_, "acc") if specifies && next.at("(") => parenthesized(Mode::Term).map(ExprKind::Acc).parse(next)?,
+        (_, "alloc") => delimited(token("("), ty, token(")")).map(ExprKind::Alloc).parse(next)?,
+        (Kind::Reserved, "alloc_array") => alloc_array(next, mode)?,
+        (_, "if") if input.is_gvl() => if_then_else(next, mode)?,
+        (_, "unfolding") if specifies && next.peek().kind == Kind::Identifier => unfolding(next)?,
+        (Kind::Identifier, _) if next.at("(") => call(input, mode.term()).map(|(r, it)| (r, ExprKind::Call(it)))?,
+        (Kind::Identifier, name) => (next, ExprKind::Var(name.to_owned())),
+        _ => return Err(input.expected("an expression")),
+    };
+    node(input, rest, kind)
+}
+
+fn parenthesized<'t>(mode: Mode) -> impl FnMut(Input<'t>) -> Parsed<'t, Expr> {
+    move |input| delimited(token("("), mode.parser(), token(")")).parse(input)
+}
+
+/// `f(a, b)`
+fn call(input: Input, mode: Mode) -> Parsed<Call> {
+    let (rest, (callee, args)) = (identifier, list(mode.parser())).parse(input)?;
+    Ok((rest, Call { callee, args, span: input.until(rest) }))
+}
+
+/// After `alloc_array`: `(int, n)`
+fn alloc_array(input: Input, mode: Mode) -> Parsed<ExprKind> {
+    delimited(token("("), separated_pair(ty, token(","), mode.parser()), token(")"))
+        .map(|(element, length)| ExprKind::AllocArray(element, length))
+        .parse(input)
+}
+
+/// After GVL_C0's `if`: `c then A else B`, where `B` extends as far as it can.
+fn if_then_else(input: Input, mode: Mode) -> Parsed<ExprKind> {
+    (mode.term().parser(), preceded(token("then"), mode.parser()), preceded(token("else"), mode.parser()))
+        .map(|(condition, then, otherwise)| ExprKind::Conditional(condition, then, otherwise))
+        .parse(input)
+}
+
+/// After `unfolding`: `p(x) in (e)`. A body without parentheses extends as far as it can.
+fn unfolding(input: Input) -> Parsed<ExprKind> {
+    let (rest, instance) = terminated(instance, token("in")).parse(input)?;
+    let (rest, body) =
+        if rest.at("(") { rest.nested(|it| postfix(it, Mode::Term))? } else { conditional(rest, Mode::Term)? };
+    Ok((rest, ExprKind::Unfolding(instance, body)))
+}
+
+/// The expression that was read from `start` up to `rest`.
+fn node<'t>(start: Input<'t>, rest: Input<'t>, kind: ExprKind) -> Parsed<'t, Expr> {
+    let height = kind.operand_height() + 1;
+    if height > MAX_NESTING {
+        return Err(start.too_deep());
+    }
+    Ok((rest, Expr { kind: Box::new(kind), span: start.until(rest), height }))
+}
