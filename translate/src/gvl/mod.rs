@@ -1,14 +1,18 @@
-//! The gvl front end.
+//! The GVL_C0 front end: that of C0, with wide integers and the reading of `*`.
 
-use germanium_ir::{Diagnostic, DiagnosticKind, FileId, SourceMap, Span};
+pub(crate) mod separation;
 
+use germanium_ir::{Diagnostic, FileId, SourceMap};
+use germanium_parser::c0::ast::Dialect;
+
+use crate::c0::{Integers, translate_parse};
 use crate::{Options, Reader, Translation};
 
 pub(crate) fn translate(
-    _: &mut SourceMap,
+    sources: &mut SourceMap,
     file: FileId,
     _: Reader,
     _: &Options,
 ) -> Result<Translation, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::new(DiagnosticKind::Unsupported, Span::new(file, 0, 0), "This language is not supported.")])
+    translate_parse(germanium_parser::gvl::parse(sources, file), sources, file, Dialect::Gvl, Integers::Wide)
 }

@@ -1,0 +1,92 @@
+//! The variables of one function or predicate.
+
+use rustc_hash::FxHashMap;
+
+use super::{Checker, Global};
+use crate::c0::Type;
+use crate::c0::typed::{Variable, VariableId};
+
+#[derive(Default)]
+pub(super) struct Scope {
+    pub variables: Vec<Variable>,
+    /// No variable may hide another, so one map serves all open blocks.
+    visible: FxHashMap<String, VariableId>,
+    /// The variables of the open blocks, innermost last.
+    open: Vec<VariableId>,
+    pub result: Option<VariableId>,
+    /// The locals of GVL_C0 that an assignment declared. They last to the end of the method.
+    pub implicit: Vec<VariableId>,
+    /// The types of such locals that start as `NULL`, once a later assignment has told them.
+    pub pointer_types: FxHashMap<String, Type>,
+    pub site: Site,
+}
+
+/// What the expression being checked is part of.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Site {
+    #[default]
+    Code,
+    Precondition,
+    Postcondition,
+    /// The body of a predicate, an invariant, or an annotation among statements.
+    OtherSpecification,
+}
+
+impl Scope {
+    pub(super) fn lookup(&self, name: &str) -> Option<VariableId> {
+        self.visible.get(name).copied()
+    }
+
+    pub(super) fn declare_implicitly(&mut self, variable: Variable) -> VariableId {
+        let id = self.add(variable);
+        self.implicit.push(id);
+        id
+    }
+
+    fn add(&mut self, variable: Variable) -> VariableId {
+        self.visible.insert(variable.name.clone(), self.variables.len());
+        self.variables.push(variable);
+        self.variables.len() - 1
+    }
+}
+
+impl Checker {
+    /// Starts a function or a predicate.
+    pub(super) fn enter(&mut self, params: &[Variable], result: Option<&Variable>) {
+        self.scope = Scope::default();
+        for param in params {
+            self.declare_variable(param.clone());
+        }
+        self.scope.result = result.map(|_| params.len());
+        self.scope.variables.extend(result.cloned());
+    }
+
+    pub(super) fn declare_variable(&mut self, variable: Variable) -> VariableId {
+        let name = &variable.name;
+        let is_new = self.scope.lookup(name).is_none();
+        if !is_new {
+            self.error(variable.span, format!("The variable `{name}` is already declared."));
+        } else if let Some(Global::Typedef(_)) = self.global(name) {
+            self.error(variable.span, format!("`{name}` is the name of a type, so it cannot name a variable."));
+        }
+        let id = self.scope.add(variable);
+        self.scope.open.extend(is_new.then_some(id));
+        id
+    }
+
+    /// The variables that `check` declares end with it.
+    pub(super) fn in_block(&mut self, check: impl FnOnce(&mut Checker)) {
+        let outer = self.scope.open.len();
+        check(self);
+        for id in self.scope.open.drain(outer..) {
+            self.scope.visible.remove(&self.scope.variables[id].name);
+        }
+    }
+
+    pub(super) fn at_site<T>(&mut self, site: Site, check: impl FnOnce(&mut Checker) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope.site, site);
+        let checked = check(self);
+        self.scope.site = outer;
+        checked
+    }
+}

@@ -1,0 +1,202 @@
+//! Expressions. What only a statement can do is emitted first, in C0's order of evaluation: left to right, and only
+//! where short-circuiting reaches it.
+
+use germanium_ir::{self as ir, Local, Span, StmtKind};
+use germanium_parser::c0::ast::{BinOp, UnOp};
+
+use super::Lowerer;
+use crate::c0::notation::{ATOM, LOOSEST, OPERATORS, PREFIX};
+use crate::c0::typed::{Expr, ExprKind, FunctionId};
+use crate::c0::{Integers, Type};
+
+impl<'p> Lowerer<'p> {
+    /// The result has to be used before any further statement is emitted; see [`Self::operand`].
+    pub(super) fn expr(&mut self, expr: &'p Expr) -> ir::Expr {
+        let span = expr.span;
+        let kind = match &*expr.kind {
+            _ if is_statement(expr) => return self.operand(expr, true),
+            ExprKind::Int(value) => {
+                self.notation.literals.insert(span, *value);
+                return ir::Expr::int(*value, span);
+            }
+            ExprKind::Bool(value) => ir::ExprKind::Bool(*value),
+            ExprKind::Null => ir::ExprKind::Null,
+            ExprKind::Imprecise => ir::ExprKind::Imprecise,
+            ExprKind::String(text) => {
+                let (constant, name) = self.intrinsics.string(text, span);
+                self.notation.stand_ins.insert(name, (span, ATOM));
+                return constant;
+            }
+            ExprKind::Variable(_) | ExprKind::Deref(_) | ExprKind::Member(..) | ExprKind::Index(..) => {
+                let place = self.place(expr, false);
+                return self.read(&place, expr);
+            }
+            ExprKind::Unary(op, operand) => return self.unary(*op, operand, span),
+            ExprKind::Binary(op, left, right) => {
+                let (left, right) = (self.operand(left, right.needs_statements), self.expr(right));
+                return self.binary(*op, left, right, span);
+            }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                ir::ExprKind::Cond(self.expr(condition), self.expr(then), self.expr(otherwise))
+            }
+            ExprKind::Length(array) => {
+                let array = self.expr(array);
+                return self.intrinsics.length(array, span);
+            }
+            ExprKind::Acc(location) => return ir::Expr::acc(self.expr(location), span),
+            ExprKind::Instance(id, args) => {
+                let name = self.names.member(&self.source.predicates[*id].name);
+                let instance = ir::ExprKind::Predicate(name, self.arguments(args));
+                return ir::Expr::acc(ir::Expr::new(instance, ir::Type::Bool, span), span);
+            }
+            ExprKind::Unfolding(instance, body) => ir::ExprKind::Unfolding(self.expr(instance), self.expr(body)),
+            ExprKind::Call(..) | ExprKind::Alloc(_) | ExprKind::AllocArray(..) | ExprKind::Error => {
+                unreachable!("a checked expression that is no statement")
+            }
+        };
+        ir::Expr::new(kind, self.ty(&expr.ty), span)
+    }
+
+    /// With `pinned`, it is evaluated now, so that later statements neither change its value nor precede its failure.
+    pub(super) fn operand(&mut self, expr: &'p Expr, pinned: bool) -> ir::Expr {
+        if !pinned || is_stable(expr) {
+            return self.expr(expr);
+        }
+        let target = self.temporary(expr);
+        self.assign(&target, expr, expr.span);
+        ir::Expr::var(&target, expr.span)
+    }
+
+    /// `target = value`
+    pub(super) fn assign(&mut self, target: &Local, value: &'p Expr, span: Span) {
+        match &*value.kind {
+            ExprKind::Call(id, args) => self.call(Some(target), *id, args, value.span),
+            ExprKind::Alloc(ty) => self.alloc(target, ty, value.span),
+            ExprKind::AllocArray(element, length) => self.alloc_array(target, element, length, value.span),
+            ExprKind::Conditional(condition, then, otherwise) if is_statement(value) => {
+                let condition = self.expr(condition);
+                let [then, otherwise] = [then, otherwise].map(|it| self.nested(span, |me| me.assign(target, it, it.span)));
+                self.emit(StmtKind::If { condition, then, otherwise }, value.span);
+            }
+            ExprKind::Binary(op, left, right) if is_statement(value) => {
+                let (condition, is_or) = (self.expr(left), *op == BinOp::Or);
+                let decided = StmtKind::Assign { target: target.clone(), value: ir::Expr::bool(is_or, value.span) };
+                let decided = self.nested(span, |me| me.emit(decided, span));
+                let open = self.nested(span, |me| me.assign(target, right, right.span));
+                let (then, otherwise) = if is_or { (decided, open) } else { (open, decided) };
+                self.emit(StmtKind::If { condition, then, otherwise }, value.span);
+            }
+            _ => {
+                let value = self.expr(value);
+                self.emit(StmtKind::Assign { target: target.clone(), value }, span);
+            }
+        }
+    }
+
+    pub(super) fn call(&mut self, target: Option<&Local>, id: FunctionId, args: &'p [Expr], span: Span) {
+        let function = &self.source.functions[id];
+        let (args, method) = (self.arguments(args), self.callee(function));
+        self.emit(StmtKind::Call { targets: target.into_iter().cloned().collect(), method, args }, span);
+        if let (Some(target), Type::Int) = (target, &function.result().ty) {
+            self.note_range(target);
+        }
+    }
+
+    pub(super) fn binary(&mut self, op: BinOp, left: ir::Expr, right: ir::Expr, span: Span) -> ir::Expr {
+        let (_, lowered) = OPERATORS.into_iter().find(|it| it.0 == op).expect("every operator is listed");
+        // Only INT_MIN / -1 overflows, which is an error for `%` too, and even where arithmetic wraps.
+        let may_be_minus_one = !matches!(right.kind(), ir::ExprKind::Int(value) if *value != (-1).into());
+        let ty = if op.is_arithmetic() { ir::Type::Int } else { ir::Type::Bool };
+        let exact = ir::Expr::new(ir::ExprKind::Binary(lowered, left, right), ty, span);
+        match op {
+            BinOp::Add | BinOp::Sub | BinOp::Mul => self.narrow(exact),
+            BinOp::Div | BinOp::Rem if may_be_minus_one && self.integers != Integers::Wide && !self.in_specification => {
+                guard(ir::UnOp::Checked32, exact)
+            }
+            _ => exact,
+        }
+    }
+
+    fn unary(&mut self, op: UnOp, operand: &'p Expr, span: Span) -> ir::Expr {
+        if let (UnOp::Neg, &ExprKind::Int(value)) = (op, &*operand.kind) {
+            // C0 has read the digits of `-2147483648` as that number already.
+            return ir::Expr::int(if value == i32::MIN.into() { value } else { -value }, span);
+        }
+        let operand = self.expr(operand);
+        match op {
+            UnOp::Not => operand.negated().at(span),
+            UnOp::Neg => self.narrow(ir::Expr::new(ir::ExprKind::Unary(ir::UnOp::Neg, operand), ir::Type::Int, span)),
+            UnOp::Complement => {
+                self.notation.complements.insert(span);
+                ir::Expr::new(ir::ExprKind::Binary(ir::BinOp::Sub, ir::Expr::int(-1, span), operand), ir::Type::Int, span)
+            }
+        }
+    }
+
+    /// The exact result of an operation, as an `int`.
+    fn narrow(&self, exact: ir::Expr) -> ir::Expr {
+        match self.integers {
+            Integers::Wrapping => guard(ir::UnOp::Wrap32, exact),
+            Integers::Checked if !self.in_specification => guard(ir::UnOp::Checked32, exact),
+            Integers::Checked | Integers::Wide => exact,
+        }
+    }
+
+    /// Tells proofs that an `int` from elsewhere has 32 bits, without which `i < n` would not keep `i + 1` from wrapping.
+    pub(super) fn note_range(&mut self, variable: &Local) {
+        if self.integers == Integers::Wrapping {
+            let span = variable.span;
+            let (least, value, most) = (ir::Expr::int(i32::MIN, span), ir::Expr::var(variable, span), ir::Expr::int(i32::MAX, span));
+            let bounds = [(least, value.clone()), (value, most)].map(|(a, b)| ir::Expr::boolean(ir::BinOp::Le, a, b, span));
+            let message = "An `int` does not fit in 32 bits.".to_owned();
+            self.emit(StmtKind::Trap { unless: ir::Expr::all(bounds, span), message }, span);
+        }
+    }
+
+    fn arguments(&mut self, args: &'p [Expr]) -> Vec<ir::Expr> {
+        let last_with_statements = args.iter().rposition(|arg| arg.needs_statements).unwrap_or(0);
+        args.iter().enumerate().map(|(index, arg)| self.operand(arg, index < last_with_statements)).collect()
+    }
+
+    /// A variable for the value of `source`, which messages show as that text.
+    pub(super) fn temporary(&mut self, source: &Expr) -> Local {
+        let ty = self.ty(&source.ty);
+        let local = self.fresh_local(ty, source.span);
+        let level = match &*source.kind {
+            ExprKind::Conditional(..) => LOOSEST,
+            ExprKind::Binary(op, ..) => op.precedence(),
+            ExprKind::Unary(..) | ExprKind::Deref(_) => PREFIX,
+            _ => ATOM,
+        };
+        self.notation.stand_ins.insert(local.name.clone(), (source.span, level));
+        local
+    }
+
+    pub(super) fn fresh_local(&mut self, ty: ir::Type, span: Span) -> Local {
+        let local = Local { name: self.names.generate("t"), ty, span };
+        self.notation.stand_ins.insert(local.name.clone(), (span, ATOM));
+        self.block.locals.push(local.clone());
+        local
+    }
+}
+
+/// Whether its outermost operation becomes a statement that assigns its value.
+fn is_statement(expr: &Expr) -> bool {
+    match &*expr.kind {
+        ExprKind::Call(..) | ExprKind::Alloc(_) | ExprKind::AllocArray(..) => true,
+        ExprKind::Binary(BinOp::And | BinOp::Or, _, right) => right.needs_statements,
+        ExprKind::Conditional(_, then, otherwise) => then.needs_statements || otherwise.needs_statements,
+        _ => false,
+    }
+}
+
+/// Whether it lowers to a constant or a variable, which no other expression can assign.
+fn is_stable(expr: &Expr) -> bool {
+    use ExprKind::*;
+    matches!(*expr.kind, Int(_) | Bool(_) | String(_) | Null | Variable(_) | Index(..))
+}
+
+fn guard(op: ir::UnOp, exact: ir::Expr) -> ir::Expr {
+    let span = exact.span();
+    ir::Expr::new(ir::ExprKind::Unary(op, exact), ir::Type::Int, span)
+}

@@ -1,0 +1,173 @@
+//! Expressions of the IR in the names and syntax of C0 or GVL_C0.
+
+use germanium_ir::print::{Notation, Viper};
+use germanium_ir::{BinOp, Expr, ExprKind, Name, SourceMap, Span, UnOp};
+use germanium_parser::c0::ast::{self, Dialect};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lower::names::{RESULT, source_name};
+
+/// What lowering has recorded of the way back to the source.
+pub(super) struct SourceNotation {
+    sources: SourceMap,
+    dialect: Dialect,
+    /// For a temporary or a constant, the text that it stands for and how tightly that binds.
+    pub stand_ins: FxHashMap<Name, (Span, Level)>,
+    /// For a struct's field, its path, such as `lo.x`. Every other field is the cell of a pointer.
+    pub paths: FxHashMap<Name, String>,
+    /// The numbers that are written in the source, perhaps as characters or in hexadecimal.
+    pub literals: FxHashMap<Span, i64>,
+    /// The subtractions from -1 that are written `~e`.
+    pub complements: FxHashSet<Span>,
+}
+
+/// How tightly an expression binds. The binary operators have their precedence.
+pub(super) type Level = u8;
+
+pub(super) const LOOSEST: Level = 0;
+pub(super) const PREFIX: Level = 12;
+pub(super) const ATOM: Level = 13;
+
+impl Notation for SourceNotation {
+    fn expr(&self, expr: &Expr) -> String {
+        self.print(expr).0
+    }
+
+    fn member(&self, name: &str) -> String {
+        source_name(name).to_owned()
+    }
+}
+
+impl SourceNotation {
+    pub(super) fn new(sources: &SourceMap, dialect: Dialect) -> SourceNotation {
+        SourceNotation {
+            sources: sources.clone(),
+            dialect,
+            stand_ins: FxHashMap::default(),
+            paths: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            complements: FxHashSet::default(),
+        }
+    }
+
+    /// The source text, on one line.
+    pub(super) fn text(&self, span: Span) -> String {
+        self.sources.text(span).unwrap_or_default().lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    }
+
+    fn print(&self, expr: &Expr) -> (String, Level) {
+        match expr.kind() {
+            ExprKind::Int(value) => {
+                let is_written = self.literals.get(&expr.span()).is_some_and(|&it| *value == it.into());
+                let text = if is_written { self.text(expr.span()) } else { value.to_string() };
+                let level = if text.starts_with('-') { PREFIX } else { ATOM };
+                (text, level)
+            }
+            ExprKind::Bool(value) => (value.to_string(), ATOM),
+            ExprKind::Null => ("NULL".to_owned(), ATOM),
+            ExprKind::Imprecise => ("?".to_owned(), ATOM),
+            ExprKind::Var(name) => self.variable(name),
+            ExprKind::Unary(UnOp::Checked32 | UnOp::Wrap32, operand) => self.print(operand),
+            ExprKind::Unary(UnOp::Not, operand) => self.prefix('!', operand),
+            ExprKind::Unary(UnOp::Neg, operand) => self.prefix('-', operand),
+            ExprKind::Binary(BinOp::Sub, _, operand) if self.complements.contains(&expr.span()) => {
+                self.prefix('~', operand)
+            }
+            ExprKind::Binary(BinOp::Implies, left, right) => self.infix(ast::BinOp::Or, &left.negated(), right),
+            ExprKind::Binary(BinOp::And, left, right) if self.dialect == Dialect::Gvl && !expr.is_pure() => {
+                self.infix(ast::BinOp::Separate, left, right)
+            }
+            ExprKind::Binary(op, left, right) => match source_operator(*op) {
+                Some(op) => self.infix(op, left, right),
+                None => (Viper.expr(expr), LOOSEST),
+            },
+            ExprKind::Cond(condition, then, otherwise) => (self.conditional(condition, then, otherwise), LOOSEST),
+            ExprKind::Field(receiver, field) => self.field(receiver, field),
+            ExprKind::Predicate(name, args) => {
+                let args: Vec<String> = args.iter().map(|arg| self.expr(arg)).collect();
+                (format!("{}({})", source_name(name), args.join(", ")), ATOM)
+            }
+            ExprKind::Acc(instance, _) if matches!(instance.kind(), ExprKind::Predicate(..)) => self.print(instance),
+            ExprKind::Acc(location, _) => (format!("acc({})", self.expr(location)), ATOM),
+            ExprKind::Unfolding(instance, body) => {
+                (format!("unfolding {} in ({})", self.expr(instance), self.expr(body)), PREFIX)
+            }
+            ExprKind::DomainApp { function, args, .. } => match args.first() {
+                Some(array) => (format!("\\length({})", self.expr(array)), ATOM),
+                None => self.variable(function),
+            },
+            _ => (Viper.expr(expr), LOOSEST),
+        }
+    }
+
+    /// In parentheses unless it binds at least as tightly as `level`.
+    fn operand(&self, expr: &Expr, level: Level) -> String {
+        match self.print(expr) {
+            (text, own) if own >= level => text,
+            (text, _) => format!("({text})"),
+        }
+    }
+
+    fn variable(&self, name: &str) -> (String, Level) {
+        match (self.stand_ins.get(name), self.dialect) {
+            (Some(&(span, level)), _) => (self.text(span), level),
+            (None, Dialect::C0) if name == RESULT => ("\\result".to_owned(), ATOM),
+            (None, _) => (source_name(name).to_owned(), ATOM),
+        }
+    }
+
+    fn prefix(&self, symbol: char, operand: &Expr) -> (String, Level) {
+        match self.operand(operand, PREFIX) {
+            text if symbol == '-' && text.starts_with('-') => (format!("-({text})"), PREFIX),
+            text => (format!("{symbol}{text}"), PREFIX),
+        }
+    }
+
+    fn infix(&self, op: ast::BinOp, left: &Expr, right: &Expr) -> (String, Level) {
+        let level = op.precedence();
+        let is_associative = matches!(op, ast::BinOp::Separate | ast::BinOp::And | ast::BinOp::Or);
+        let (left, right) = (self.operand(left, level), self.operand(right, level + u8::from(!is_associative)));
+        (format!("{left} {} {right}", op.symbol()), level)
+    }
+
+    fn conditional(&self, condition: &Expr, then: &Expr, otherwise: &Expr) -> String {
+        let (condition, then, otherwise) = (self.operand(condition, 1), self.operand(then, 1), self.expr(otherwise));
+        match self.dialect {
+            Dialect::C0 => format!("{condition} ? {then} : {otherwise}"),
+            Dialect::Gvl => format!("if {condition} then {then} else {otherwise}"),
+        }
+    }
+
+    fn field(&self, receiver: &Expr, field: &Name) -> (String, Level) {
+        let Some(path) = self.paths.get(field) else { return self.prefix('*', receiver) };
+        let arrow = if self.dialect == Dialect::C0 { "->" } else { "." };
+        (format!("{}{arrow}{path}", self.operand(receiver, ATOM)), ATOM)
+    }
+}
+
+/// The operators of the source, with those of the IR that they are lowered to.
+pub(super) const OPERATORS: [(ast::BinOp, BinOp); 19] = [
+    (ast::BinOp::And, BinOp::And),
+    (ast::BinOp::Separate, BinOp::And),
+    (ast::BinOp::Or, BinOp::Or),
+    (ast::BinOp::BitOr, BinOp::BitOr),
+    (ast::BinOp::BitXor, BinOp::BitXor),
+    (ast::BinOp::BitAnd, BinOp::BitAnd),
+    (ast::BinOp::Eq, BinOp::Eq),
+    (ast::BinOp::Ne, BinOp::Ne),
+    (ast::BinOp::Lt, BinOp::Lt),
+    (ast::BinOp::Le, BinOp::Le),
+    (ast::BinOp::Gt, BinOp::Gt),
+    (ast::BinOp::Ge, BinOp::Ge),
+    (ast::BinOp::Shl, BinOp::Shl),
+    (ast::BinOp::Shr, BinOp::Shr),
+    (ast::BinOp::Add, BinOp::Add),
+    (ast::BinOp::Sub, BinOp::Sub),
+    (ast::BinOp::Mul, BinOp::Mul),
+    (ast::BinOp::Div, BinOp::Quot),
+    (ast::BinOp::Rem, BinOp::Rem),
+];
+
+fn source_operator(op: BinOp) -> Option<ast::BinOp> {
+    OPERATORS.into_iter().find(|&(_, lowered)| lowered == op).map(|(source, _)| source)
+}
