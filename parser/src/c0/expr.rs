@@ -56,7 +56,8 @@ fn conditional(input: Input, mode: Mode) -> Parsed<Expr> {
         if input.is_gvl() || !rest.at("?") {
             return Ok((rest, condition));
         }
-        let (rest, (then, otherwise)) = separated_pair(mode.parser(), token(":"), mode.parser()).parse(rest.advance())?;
+        let (rest, (then, otherwise)) =
+            separated_pair(mode.parser(), token(":"), mode.parser()).parse(rest.advance())?;
         node(input, rest, ExprKind::Conditional(condition, then, otherwise))
     })
 }

@@ -58,8 +58,9 @@ impl SourceNotation {
     fn print(&self, expr: &Expr) -> (String, Level) {
         match expr.kind() {
             ExprKind::Int(value) => {
-                let is_written = self.literals.get(&expr.span()).is_some_and(|&it| *value == it.into());
-                let text = if is_written { self.text(expr.span()) } else { value.to_string() };
+                let literal = self.literals.get(&expr.span()).filter(|&&it| *value == it.into());
+                let written = literal.map(|_| self.text(expr.span())).filter(|text| text.starts_with(['\'', '0']));
+                let text = written.unwrap_or_else(|| value.to_string());
                 let level = if text.starts_with('-') { PREFIX } else { ATOM };
                 (text, level)
             }

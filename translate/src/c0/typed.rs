@@ -73,10 +73,22 @@ pub(super) struct Stmt {
 
 pub(super) enum StmtKind {
     Declare(VariableId),
-    Assign { target: Expr, op: Option<BinOp>, value: Expr },
+    Assign {
+        target: Expr,
+        op: Option<BinOp>,
+        value: Expr,
+    },
     Evaluate(Expr),
-    If { condition: Expr, then: Vec<Stmt>, otherwise: Vec<Stmt> },
-    Loop { condition: Expr, invariants: Vec<Expr>, body: Vec<Stmt> },
+    If {
+        condition: Expr,
+        then: Vec<Stmt>,
+        otherwise: Vec<Stmt>,
+    },
+    Loop {
+        condition: Expr,
+        invariants: Vec<Expr>,
+        body: Vec<Stmt>,
+    },
     Return(Option<Expr>),
     /// C0's `assert(e);`
     Require(Expr),

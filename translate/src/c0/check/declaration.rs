@@ -135,7 +135,16 @@ impl Checker {
             let id = self.program.functions.len();
             self.add_global(name, Global::Function(id))?;
             let (name, arity, requires, ensures) = (name.text.clone(), variables.len() - 1, Vec::new(), Vec::new());
-            self.program.functions.push(Function { name, variables, arity, requires, ensures, body: None, origin, span });
+            self.program.functions.push(Function {
+                name,
+                variables,
+                arity,
+                requires,
+                ensures,
+                body: None,
+                origin,
+                span,
+            });
             return Some(id);
         };
         let earlier = &self.program.functions[id];
@@ -166,7 +175,8 @@ impl Checker {
     }
 
     fn params(&mut self, written: &[Binding]) -> Vec<Variable> {
-        let param = |it: &Binding| Variable { name: it.name.text.clone(), ty: self.small_type(&it.ty), span: it.name.span };
+        let param =
+            |it: &Binding| Variable { name: it.name.text.clone(), ty: self.small_type(&it.ty), span: it.name.span };
         written.iter().map(param).collect()
     }
 }

@@ -216,7 +216,9 @@ impl Checker {
         }
         match (self.sized_type(written), length.map(|it| self.expect(it, &Type::Int))) {
             (Type::Error, _) => REPORTED,
-            (Type::Pointer(target), _) if self.is_gvl() => (ExprKind::Alloc(Type::clone(&target)), Type::Pointer(target)),
+            (Type::Pointer(target), _) if self.is_gvl() => {
+                (ExprKind::Alloc(Type::clone(&target)), Type::Pointer(target))
+            }
             _ if self.is_gvl() => self.refuse(written.span, "Only a struct can be allocated."),
             (ty, None) => (ExprKind::Alloc(ty.clone()), Type::Pointer(ty.into())),
             (ty, Some(length)) => (ExprKind::AllocArray(ty.clone(), length), Type::Array(ty.into())),

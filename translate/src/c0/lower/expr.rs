@@ -75,7 +75,8 @@ impl<'p> Lowerer<'p> {
             ExprKind::AllocArray(element, length) => self.alloc_array(target, element, length, value.span),
             ExprKind::Conditional(condition, then, otherwise) if is_statement(value) => {
                 let condition = self.expr(condition);
-                let [then, otherwise] = [then, otherwise].map(|it| self.nested(span, |me| me.assign(target, it, it.span)));
+                let [then, otherwise] =
+                    [then, otherwise].map(|it| self.nested(span, |me| me.assign(target, it, it.span)));
                 self.emit(StmtKind::If { condition, then, otherwise }, value.span);
             }
             ExprKind::Binary(op, left, right) if is_statement(value) => {
@@ -110,7 +111,9 @@ impl<'p> Lowerer<'p> {
         let exact = ir::Expr::new(ir::ExprKind::Binary(lowered, left, right), ty, span);
         match op {
             BinOp::Add | BinOp::Sub | BinOp::Mul => self.narrow(exact),
-            BinOp::Div | BinOp::Rem if may_be_minus_one && self.integers != Integers::Wide && !self.in_specification => {
+            BinOp::Div | BinOp::Rem
+                if may_be_minus_one && self.integers != Integers::Wide && !self.in_specification =>
+            {
                 guard(ir::UnOp::Checked32, exact)
             }
             _ => exact,
@@ -128,7 +131,11 @@ impl<'p> Lowerer<'p> {
             UnOp::Neg => self.narrow(ir::Expr::new(ir::ExprKind::Unary(ir::UnOp::Neg, operand), ir::Type::Int, span)),
             UnOp::Complement => {
                 self.notation.complements.insert(span);
-                ir::Expr::new(ir::ExprKind::Binary(ir::BinOp::Sub, ir::Expr::int(-1, span), operand), ir::Type::Int, span)
+                ir::Expr::new(
+                    ir::ExprKind::Binary(ir::BinOp::Sub, ir::Expr::int(-1, span), operand),
+                    ir::Type::Int,
+                    span,
+                )
             }
         }
     }
@@ -146,8 +153,10 @@ impl<'p> Lowerer<'p> {
     pub(super) fn note_range(&mut self, variable: &Local) {
         if self.integers == Integers::Wrapping {
             let span = variable.span;
-            let (least, value, most) = (ir::Expr::int(i32::MIN, span), ir::Expr::var(variable, span), ir::Expr::int(i32::MAX, span));
-            let bounds = [(least, value.clone()), (value, most)].map(|(a, b)| ir::Expr::boolean(ir::BinOp::Le, a, b, span));
+            let (least, value, most) =
+                (ir::Expr::int(i32::MIN, span), ir::Expr::var(variable, span), ir::Expr::int(i32::MAX, span));
+            let bounds =
+                [(least, value.clone()), (value, most)].map(|(a, b)| ir::Expr::boolean(ir::BinOp::Le, a, b, span));
             let message = "An `int` does not fit in 32 bits.".to_owned();
             self.emit(StmtKind::Trap { unless: ir::Expr::all(bounds, span), message }, span);
         }

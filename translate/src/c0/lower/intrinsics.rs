@@ -55,7 +55,8 @@ impl Intrinsics {
             let vars = params(std::slice::from_ref(&ty));
             let length = apply(&name, vec![Expr::var(&vars[0], Span::NONE)], &Type::Int, Span::NONE);
             let body = Expr::boolean(BinOp::Ge, length.clone(), Expr::int(0, Span::NONE), Span::NONE);
-            let all = Quantified { quantifier: Quantifier::Forall, vars, triggers: vec![vec![length]], body, weight: None };
+            let all =
+                Quantified { quantifier: Quantifier::Forall, vars, triggers: vec![vec![length]], body, weight: None };
             self.add_axiom(&ty, Expr::new(ExprKind::Quantified(all), Type::Bool, Span::NONE));
         }
         apply(&name, vec![array], &Type::Int, span)
@@ -63,7 +64,8 @@ impl Intrinsics {
 
     pub(super) fn alloc_array(&mut self, array: &Type, element: &Type) -> Name {
         let name = mangle("alloc_array", &[array]);
-        let method = self.method(name.clone(), Intrinsic::AllocArray, &[Type::Int, element.clone()], Some(array.clone()));
+        let method =
+            self.method(name.clone(), Intrinsic::AllocArray, &[Type::Int, element.clone()], Some(array.clone()));
         let [requested, result] = [&method.params[0], &method.results[0]].map(|it| Expr::var(it, Span::NONE));
         let length = self.length(result, Span::NONE);
         self.methods[&name].posts = vec![Expr::boolean(BinOp::Eq, length, requested, Span::NONE)];
@@ -88,7 +90,13 @@ impl Intrinsics {
     }
 
     /// Its contract is `true` until the caller says more.
-    pub(super) fn method(&mut self, name: Name, meaning: Intrinsic, types: &[Type], result: Option<Type>) -> &mut Method {
+    pub(super) fn method(
+        &mut self,
+        name: Name,
+        meaning: Intrinsic,
+        types: &[Type],
+        result: Option<Type>,
+    ) -> &mut Method {
         self.methods.entry(name.clone()).or_insert_with(|| {
             let result = result.map(|ty| Local { name: RESULT.into(), ty, span: Span::NONE });
             Method { intrinsic: Some(meaning), ..bare_method(name, params(types), result, Span::NONE) }
@@ -149,7 +157,8 @@ fn mangle(stem: &str, types: &[&Type]) -> Name {
 }
 
 fn params(types: &[Type]) -> Vec<Local> {
-    let param = |(index, ty): (usize, &Type)| Local { name: format!("$a{index}").into(), ty: ty.clone(), span: Span::NONE };
+    let param =
+        |(index, ty): (usize, &Type)| Local { name: format!("$a{index}").into(), ty: ty.clone(), span: Span::NONE };
     types.iter().enumerate().map(param).collect()
 }
 

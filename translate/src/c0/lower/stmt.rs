@@ -58,7 +58,9 @@ impl<'p> Lowerer<'p> {
             StmtKind::Declare(id) => return self.block.locals.push(self.variables[*id].clone()),
             StmtKind::Assign { target, op, value } => return self.assignment(target, *op, value, span),
             StmtKind::Evaluate(expr) => return self.evaluation(expr),
-            StmtKind::Loop { condition, invariants, body } => return self.while_loop(condition, invariants, body, span),
+            StmtKind::Loop { condition, invariants, body } => {
+                return self.while_loop(condition, invariants, body, span);
+            }
             StmtKind::If { condition, then, otherwise } => ir::StmtKind::If {
                 condition: self.expr(condition),
                 then: self.nested(span, |me| me.stmts(then)),
@@ -74,9 +76,11 @@ impl<'p> Lowerer<'p> {
                 unless: self.expr(condition),
                 message: format!("The assertion {} is false.", self.notation.text(condition.span)),
             },
-            StmtKind::Error(message) => {
-                ir::StmtKind::Call { targets: Vec::new(), args: vec![self.expr(message)], method: self.intrinsics.error() }
-            }
+            StmtKind::Error(message) => ir::StmtKind::Call {
+                targets: Vec::new(),
+                args: vec![self.expr(message)],
+                method: self.intrinsics.error(),
+            },
             StmtKind::Assert(formula) => ir::StmtKind::Assert(self.formula(formula)),
             StmtKind::Fold(instance) => ir::StmtKind::Fold(self.formula(instance)),
             StmtKind::Unfold(instance) => ir::StmtKind::Unfold(self.formula(instance)),
@@ -137,7 +141,9 @@ fn mark_assigned(stmts: &[Stmt], assigned: &mut [bool]) {
                     assigned[id] = true;
                 }
             }
-            StmtKind::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(|it| mark_assigned(it, assigned)),
+            StmtKind::If { then, otherwise, .. } => {
+                [then, otherwise].into_iter().for_each(|it| mark_assigned(it, assigned))
+            }
             StmtKind::Loop { body, .. } => mark_assigned(body, assigned),
             _ => {}
         }
