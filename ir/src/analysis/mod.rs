@@ -1,9 +1,12 @@
 //! Facts about a whole program that more than one back end needs.
 
+mod calls;
 mod instances;
 mod members;
 mod precision;
 
+pub use calls::Recursion;
+pub(crate) use calls::applied_functions;
 pub use instances::{GroundDomains, ground_domains};
 pub use members::Members;
 pub use precision::Precision;

@@ -1,6 +1,14 @@
 //! Programs, expressions and control-flow graphs as text.
 
-use crate::{Expr, Program, Stmt};
+mod dot;
+mod expr;
+mod machine;
+mod program;
+mod stmt;
+
+pub use dot::dot;
+
+use crate::{Expr, FreshNames, Local, Name, Program, Stmt};
 
 /// How messages speak of a program: in the names and syntax of the language that it was written in.
 pub trait Notation: Send + Sync {
@@ -18,21 +26,80 @@ pub struct Viper;
 
 impl Notation for Viper {
     fn expr(&self, expr: &Expr) -> String {
-        format!("{:?}", expr.kind())
+        Printer::render(Style::Message, FreshNames::default(), |printer| printer.expr(expr))
     }
 }
 
-/// The program as Viper text.
+/// The program as Viper text, which reads back with the same verdict.
 pub fn program(program: &Program) -> String {
-    format!("{program:?}")
+    Printer::render(Style::Source, FreshNames::of(program), |printer| printer.program(program))
 }
 
-/// One statement as Viper text.
+/// One statement as Viper text, as in Silicon's messages.
 pub fn stmt(stmt: &Stmt) -> String {
-    format!("{stmt:?}")
+    Printer::render(Style::Message, FreshNames::default(), |printer| printer.stmt(stmt))
 }
 
-/// The control-flow graph of each method, for Graphviz.
-pub fn dot(program: &Program) -> String {
-    format!("{program:?}")
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    /// To the letter as Silicon prints, even where that is ambiguous.
+    Message,
+    /// For a parser.
+    Source,
+}
+
+struct Printer {
+    out: String,
+    style: Style,
+    indent: usize,
+    names: FreshNames,
+    /// The label that `Return` jumps to in the current method, once there was one.
+    end_label: Option<Name>,
+    /// The domain of bit vectors, once a bit operation needed it.
+    bits: Option<machine::BitVectors>,
+    /// A wand is known by its syntax, so inside one even `&&` keeps its grouping.
+    in_wand: bool,
+}
+
+impl Printer {
+    fn render(style: Style, names: FreshNames, print: impl FnOnce(&mut Printer) -> &mut Printer) -> String {
+        let mut printer =
+            Printer { out: String::new(), style, indent: 0, names, end_label: None, bits: None, in_wand: false };
+        print(&mut printer);
+        printer.out
+    }
+
+    fn text(&mut self, text: &str) -> &mut Self {
+        self.out.push_str(text);
+        self
+    }
+
+    /// Starts a line. Indentation stops growing, or deep nesting would take quadratic space.
+    fn line(&mut self) -> &mut Self {
+        self.out.push('\n');
+        self.out.extend(std::iter::repeat_n("  ", self.indent.min(40)));
+        self
+    }
+
+    fn indented(&mut self, print: impl FnOnce(&mut Self)) -> &mut Self {
+        self.indent += 1;
+        print(self);
+        self.indent -= 1;
+        self
+    }
+
+    fn list<T>(&mut self, items: &[T], mut print: impl for<'p> FnMut(&'p mut Self, &T) -> &'p mut Self) -> &mut Self {
+        for (index, item) in items.iter().enumerate() {
+            print(self.text(if index == 0 { "" } else { ", " }), item);
+        }
+        self
+    }
+
+    fn exprs(&mut self, exprs: &[Expr]) -> &mut Self {
+        self.list(exprs, Self::expr)
+    }
+
+    fn locals(&mut self, locals: &[Local]) -> &mut Self {
+        self.list(locals, |printer, local| printer.text(&local.name).text(": ").ty(&local.ty))
+    }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod expr;
 mod intrinsic;
+mod names;
 mod program;
 mod stmt;
 mod substitute;
@@ -11,6 +12,7 @@ mod types;
 
 pub use expr::{BinOp, Expr, ExprKind, Quantified, Quantifier, UnOp};
 pub use intrinsic::Intrinsic;
+pub use names::FreshNames;
 pub use program::{
     Annotation, Axiom, Blame, Decreases, Domain, DomainFunction, Field, Function, Local, Method, Predicate, Program,
 };

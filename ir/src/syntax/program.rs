@@ -1,7 +1,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::{Block, Expr, Intrinsic, Name, Span, Type};
+use crate::{Block, Expr, Intrinsic, Name, Span, StmtKind, Type};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -133,6 +133,22 @@ impl Program {
             .chain(self.predicates.iter().flat_map(|predicate| &predicate.body))
             .chain(self.methods.iter().flat_map(Method::exprs))
             .collect()
+    }
+
+    /// The variables that functions, predicates, methods and statements declare; not those that expressions bind.
+    pub fn variables(&self) -> Vec<&Local> {
+        let mut locals: Vec<&Local> = self.functions.iter().flat_map(|it| &it.params).collect();
+        locals.extend(self.predicates.iter().flat_map(|it| &it.params));
+        for method in &self.methods {
+            locals.extend(method.params.iter().chain(&method.results));
+            let Some(body) = &method.body else { continue };
+            locals.extend(&body.locals);
+            body.walk(&mut |stmt| match &stmt.kind {
+                StmtKind::Quasihavoc { vars, .. } => locals.extend(vars),
+                _ => locals.extend(stmt.blocks().into_iter().flat_map(|block| &block.locals)),
+            });
+        }
+        locals
     }
 
     /// Calls `f` on each of [`Program::exprs`].

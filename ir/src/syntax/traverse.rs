@@ -1,6 +1,6 @@
 //! Walking and rebuilding expressions.
 
-use crate::{BinOp, Expr, ExprKind, Local, Quantified};
+use crate::{BinOp, Expr, ExprKind, Local, Quantified, Quantifier, UnOp};
 
 impl Expr {
     /// Calls `f` on each direct operand, triggers included, in source order.
@@ -32,6 +32,11 @@ impl Expr {
         Expr::new(self.kind().map_children(f), self.ty().clone(), self.span())
     }
 
+    /// Replaces each outermost part for which `f` has a replacement.
+    pub fn replace(&self, f: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
+        f(self).unwrap_or_else(|| self.map_children(|child| child.replace(f)))
+    }
+
     /// Calls `f` on this expression and on all that it contains, outermost first.
     pub fn walk<'e>(&'e self, f: &mut impl FnMut(&'e Expr)) {
         f(self);
@@ -55,6 +60,47 @@ impl Expr {
             }
         }
         conjuncts
+    }
+
+    /// Calls `f` on each direct operand that must have a value, which is all but those that may assert permissions.
+    pub fn for_each_value_operand<'e>(&'e self, mut f: impl FnMut(&'e Expr)) {
+        use ExprKind::*;
+        match self.kind() {
+            Binary(BinOp::And, ..) | InhaleExhale(..) | Wand(..) | CurrentPerm(_) => {}
+            Quantified(it) if it.quantifier == Quantifier::Forall => {}
+            Quantified(it) => f(&it.body),
+            Binary(BinOp::Implies, it, _) | Cond(it, ..) | Let { value: it, .. } => f(it),
+            Unfolding(_, it) | Applying(_, it) | Asserting(_, it) | ForPerm { body: it, .. } => f(it),
+            _ => self.for_each_child(f),
+        }
+    }
+
+    /// Whether this is a `Field`, a `Predicate` or a `Wand`.
+    pub fn is_resource(&self) -> bool {
+        matches!(self.kind(), ExprKind::Field(..) | ExprKind::Predicate(..) | ExprKind::Wand(..))
+    }
+
+    /// Whether this operation may not occur anywhere in a trigger, because the solver interprets it.
+    pub fn is_forbidden_in_trigger(&self) -> bool {
+        use BinOp::*;
+        match self.kind() {
+            ExprKind::Int(value) => value.sign() == num_bigint::Sign::Minus,
+            ExprKind::Unary(op, _) => !matches!(op, UnOp::Size | UnOp::MapDomain | UnOp::MapRange),
+            ExprKind::Binary(op, ..) => {
+                !matches!(op, In | Index | Append | Take | Drop | Range | Union | Intersection | SetMinus | Subset)
+            }
+            ExprKind::Cond(..) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether this is an operation on a sequence, set, multiset or map.
+    pub fn is_collection_operation(&self) -> bool {
+        match self.kind() {
+            ExprKind::Unary(..) | ExprKind::Binary(..) => !self.is_forbidden_in_trigger(),
+            ExprKind::Collection(_) | ExprKind::Map(_) | ExprKind::Update(..) => true,
+            _ => false,
+        }
     }
 
     /// The variables that this node binds. A `let` binds its variable in the body only.
