@@ -1,10 +1,38 @@
 //! Passes from IR to IR, which every program goes through, whatever front end it came from.
 
-use germanium_ir::{Diagnostic, Program};
+mod assume;
+mod quantified;
+mod smoke;
+mod termination;
+mod triggers;
+
+use germanium_ir::{Diagnostic, FreshNames, Program, validate};
 
 use crate::Options;
 
 /// Checks a well-typed program's consistency and reduces it to what the verifier takes. Returns the warnings too.
-pub fn prepare(program: Program, _options: &Options) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
-    Ok((program, Vec::new()))
+///
+/// The result has no `assume` and no `decreases`. Its quantified permissions are in normal form, and its pure
+/// quantifiers have triggers where any could be found.
+pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut diagnostics = validate::consistency(&program);
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(assume::check(&program));
+        if !options.disable_termination {
+            diagnostics.extend(termination::check(&program));
+        }
+    }
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(diagnostics);
+    }
+    let names = &mut FreshNames::of(&program);
+    assume::desugar(&mut program, names);
+    // Smoke comes before termination, whose proofs cut off their side branches on purpose.
+    if options.smoke_detection {
+        smoke::insert_checks(&mut program);
+    }
+    termination::encode(&mut program, options, names);
+    program.for_each_expr_mut(|expr| *expr = quantified::normalise(expr, names));
+    diagnostics.extend(triggers::infer(&mut program, names));
+    Ok((program, diagnostics))
 }

@@ -1,0 +1,255 @@
+//! `assume A` as `inhale`s of pure facts: it learns that the permissions of `A` are held, and gains none.
+//!
+//! `acc(R, p)` becomes `perm(R) >= p + ..`, where the sum has what earlier conjuncts claim of the same resource.
+
+use germanium_ir::{
+    BinOp, Block, Diagnostic, DiagnosticKind, Domain, DomainFunction, Expr, ExprKind, FreshNames, Local, Name, Program,
+    Quantified, Quantifier, Span, Stmt, StmtKind, Type,
+};
+use rustc_hash::FxHashMap;
+
+use super::quantified;
+
+/// A wildcard is no amount that `perm` could be compared with.
+pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for body in program.methods.iter().flat_map(|it| &it.body) {
+        body.walk(&mut |stmt| {
+            let StmtKind::Assume(assertion) = &stmt.kind else { return };
+            for_each_claim(assertion, &mut |claim| match claim.kind() {
+                ExprKind::Acc(_, amount) if *amount.kind() == ExprKind::Wildcard => {
+                    let message = "\"wildcard\" can only be used in accessibility predicates";
+                    errors.push(Diagnostic::new(DiagnosticKind::ConsistencyError, amount.span(), message));
+                }
+                _ => {}
+            });
+        });
+    }
+    errors
+}
+
+pub(super) fn desugar(program: &mut Program, names: &mut FreshNames) {
+    let mut functions = Vec::new();
+    for body in program.methods.iter_mut().flat_map(|it| &mut it.body) {
+        body.walk_mut(&mut |stmt| {
+            let StmtKind::Assume(assertion) = &stmt.kind else { return };
+            let assertion = quantified::normalise(assertion, names);
+            let mut rewriter = Rewriter::new(&assertion, names, &mut functions);
+            let facts = assertion.conjuncts().into_iter().map(|conjunct| rewriter.fact(conjunct));
+            let mut inhales: Vec<Stmt> = facts
+                .map(|it| Stmt { span: it.span(), kind: StmtKind::Inhale(it), blame: stmt.blame.clone() })
+                .collect();
+            *stmt = match inhales.len() {
+                1 => inhales.remove(0),
+                _ => Stmt::new(StmtKind::Block(Block::new(inhales, stmt.span)), stmt.span),
+            };
+        });
+    }
+    if !functions.is_empty() {
+        let (name, span) = (names.name("Assumed"), Span::NONE);
+        let (type_params, axioms) = (Vec::new(), Vec::new());
+        program.domains.push(Domain { name, type_params, functions, axioms, interpretation: None, span });
+    }
+}
+
+/// Calls `f` on each `acc` and each wand that the assertion claims.
+fn for_each_claim<'e>(assertion: &'e Expr, f: &mut impl FnMut(&'e Expr)) {
+    match assertion.kind() {
+        _ if assertion.is_pure() => {}
+        ExprKind::Acc(..) | ExprKind::Wand(..) => f(assertion),
+        ExprKind::InhaleExhale(inhaled, _) => for_each_claim(inhaled, f),
+        ExprKind::Quantified(it) => for_each_claim(&it.body, f),
+        _ => assertion.for_each_child(|child| for_each_claim(child, f)),
+    }
+}
+
+/// The field or predicate of a location, and its arguments.
+fn parts(location: &Expr) -> Option<(&Name, &[Expr])> {
+    match location.kind() {
+        ExprKind::Field(receiver, name) => Some((name, std::slice::from_ref(receiver))),
+        ExprKind::Predicate(name, args) => Some((name, args)),
+        _ => None,
+    }
+}
+
+/// What an earlier conjunct claims of a location: `amount` if `condition` holds. Both speak of its arguments as
+/// `params`.
+struct Claim {
+    params: Vec<Local>,
+    condition: Expr,
+    amount: Expr,
+}
+
+/// What a conjunct is under.
+enum Context {
+    Guard(Expr),
+    Let(Name, Expr),
+}
+
+struct Rewriter<'a> {
+    names: &'a mut FreshNames,
+    functions: &'a mut Vec<DomainFunction>,
+    context: Vec<Context>,
+    earlier: FxHashMap<Name, Vec<Claim>>,
+    /// For each field and predicate, how many of its claims are still to come.
+    remaining: FxHashMap<Name, usize>,
+}
+
+impl<'a> Rewriter<'a> {
+    fn new(assertion: &Expr, names: &'a mut FreshNames, functions: &'a mut Vec<DomainFunction>) -> Self {
+        let mut remaining: FxHashMap<Name, usize> = FxHashMap::default();
+        for_each_claim(assertion, &mut |claim| {
+            if let ExprKind::Acc(location, _) = claim.kind()
+                && let Some((name, _)) = parts(location)
+            {
+                *remaining.entry(name.clone()).or_default() += 1;
+            }
+        });
+        Rewriter { names, functions, context: Vec::new(), earlier: FxHashMap::default(), remaining }
+    }
+
+    fn fact(&mut self, assertion: &Expr) -> Expr {
+        let kind = match assertion.kind() {
+            _ if assertion.is_pure() => return assertion.clone(),
+            ExprKind::Acc(location, amount) => return self.single(assertion, location, amount),
+            ExprKind::Wand(..) => return self.holds(assertion),
+            ExprKind::Quantified(forall) => return self.quantified(forall, assertion.span()),
+            ExprKind::InhaleExhale(inhaled, _) => return self.fact(inhaled).at(assertion.span()),
+            ExprKind::Binary(BinOp::Implies, guard, body) => {
+                ExprKind::Binary(BinOp::Implies, guard.clone(), self.under(Context::Guard(guard.clone()), body))
+            }
+            ExprKind::Cond(test, then, otherwise) => {
+                let then = self.under(Context::Guard(test.clone()), then);
+                ExprKind::Cond(test.clone(), then, self.under(Context::Guard(test.negated()), otherwise))
+            }
+            ExprKind::Let { var, value, body } => {
+                let body = self.under(Context::Let(var.name.clone(), value.clone()), body);
+                ExprKind::Let { var: var.clone(), value: value.clone(), body }
+            }
+            other => other.map_children(|conjunct| self.fact(conjunct)),
+        };
+        Expr::new(kind, Type::Bool, assertion.span())
+    }
+
+    fn under(&mut self, context: Context, assertion: &Expr) -> Expr {
+        self.context.push(context);
+        let fact = self.fact(assertion);
+        self.context.pop();
+        fact
+    }
+
+    fn single(&mut self, acc: &Expr, location: &Expr, amount: &Expr) -> Expr {
+        let (fact, span) = (self.holds(acc), acc.span());
+        if let Some((name, args, params)) = self.claimed_again(location) {
+            let same = params.iter().zip(args).map(|(param, arg)| equal(Expr::var(param, span), arg.clone()));
+            let condition = Expr::all(same.collect::<Vec<_>>(), span);
+            self.record(name, Claim { params, condition, amount: amount.clone() });
+        }
+        fact
+    }
+
+    /// A later conjunct must know whether its location is among those of this one, and for which values of the
+    /// variables. Fresh functions say so. They only choose values that exist, so they assume no injectivity.
+    fn quantified(&mut self, forall: &Quantified, span: Span) -> Expr {
+        let ExprKind::Binary(BinOp::Implies, condition, claim) = forall.body.kind() else {
+            unreachable!("quantified permissions are in normal form")
+        };
+        let implies = |left, right| Expr::boolean(BinOp::Implies, left, right, span);
+        let for_all = |vars: &[Local], triggers: Vec<Vec<Expr>>, body| {
+            let it = Quantified { quantifier: Quantifier::Forall, vars: vars.to_vec(), triggers, body, weight: None };
+            Expr::new(ExprKind::Quantified(it), Type::Bool, span)
+        };
+        let fact = for_all(&forall.vars, forall.triggers.clone(), implies(condition.clone(), self.holds(claim)));
+        let ExprKind::Acc(location, amount) = claim.kind() else { return fact };
+        let Some((name, args, params)) = self.claimed_again(location) else { return fact };
+
+        let place: Vec<Expr> = params.iter().map(|it| Expr::var(it, span)).collect();
+        let image = self.declare("image", &params, Type::Bool);
+        let in_image = |args: &[Expr]| apply(&image, args, Type::Bool, span);
+        let mut chosen = Vec::new();
+        for var in &forall.vars {
+            let inverse = self.declare("inverse", &params, var.ty.clone());
+            chosen.push((var.name.clone(), apply(&inverse, &place, var.ty.clone(), span)));
+        }
+        let same = args.iter().zip(&place).map(|(arg, param)| equal(arg.substitute(&chosen), param.clone()));
+        let witnessed = Expr::all([condition.substitute(&chosen)].into_iter().chain(same).collect::<Vec<_>>(), span);
+        let covers = for_all(&forall.vars, Vec::new(), implies(condition.clone(), in_image(args)));
+        let inverts = match implies(in_image(&place), witnessed) {
+            ground if params.is_empty() => ground,
+            open => for_all(&params, vec![vec![in_image(&place)]], open),
+        };
+        self.record(name, Claim { params, condition: in_image(&place), amount: amount.substitute(&chosen) });
+        Expr::all([fact, covers, inverts], span)
+    }
+
+    /// `perm(R) >= ..` for an `acc` or a wand.
+    fn holds(&mut self, claim: &Expr) -> Expr {
+        let span = claim.span();
+        let perm = |kind| Expr::new(kind, Type::Perm, span);
+        let (resource, mut total) = match claim.kind() {
+            ExprKind::Acc(location, amount) => (location, amount.clone()),
+            _ => (claim, perm(ExprKind::FullPerm)),
+        };
+        if let Some((name, args)) = parts(resource) {
+            for earlier in self.earlier.get(name).into_iter().flatten() {
+                let here: Vec<_> = earlier.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
+                let (condition, amount) = (earlier.condition.substitute(&here), earlier.amount.substitute(&here));
+                let share = perm(ExprKind::Cond(condition, amount, perm(ExprKind::NoPerm)));
+                total = perm(ExprKind::Binary(BinOp::Add, total, share));
+            }
+        }
+        Expr::boolean(BinOp::Ge, perm(ExprKind::CurrentPerm(resource.clone())), total, span)
+    }
+
+    /// Counts a claim of the location. If another of its resource follows, gives a parameter for each argument.
+    fn claimed_again<'e>(&mut self, location: &'e Expr) -> Option<(&'e Name, &'e [Expr], Vec<Local>)> {
+        let (name, args) = parts(location)?;
+        let remaining = self.remaining.get_mut(name)?;
+        *remaining -= 1;
+        let param = |arg: &Expr| self.names.local("place", arg.ty().clone(), arg.span());
+        (*remaining > 0).then(|| (name, args, args.iter().map(param).collect()))
+    }
+
+    /// Keeps a claim in a form that is meaningful outside the guards and `let`s that it is under.
+    fn record(&mut self, resource: &Name, mut claim: Claim) {
+        for context in self.context.iter().rev() {
+            match context {
+                Context::Guard(guard) => {
+                    claim.condition = Expr::boolean(BinOp::And, guard.clone(), claim.condition, guard.span());
+                }
+                Context::Let(name, value) => {
+                    let binding = [(name.clone(), value.clone())];
+                    claim.condition = claim.condition.substitute(&binding);
+                    claim.amount = claim.amount.substitute(&binding);
+                }
+            }
+        }
+        claim.condition = self.names.rename_bound(&claim.condition);
+        claim.amount = self.names.rename_bound(&claim.amount);
+        self.earlier.entry(resource.clone()).or_default().push(claim);
+    }
+
+    /// One function for each statement is enough: a symbolic path passes a statement at most once.
+    fn declare(&mut self, base: &str, params: &[Local], ty: Type) -> Name {
+        let name = self.names.name(base);
+        self.functions.push(DomainFunction {
+            name: name.clone(),
+            params: params.to_vec(),
+            ty,
+            unique: false,
+            interpretation: None,
+            intrinsic: None,
+            span: Span::NONE,
+        });
+        name
+    }
+}
+
+fn apply(function: &Name, args: &[Expr], ty: Type, span: Span) -> Expr {
+    Expr::new(ExprKind::DomainApp { function: function.clone(), type_args: Vec::new(), args: args.to_vec() }, ty, span)
+}
+
+fn equal(left: Expr, right: Expr) -> Expr {
+    let span = left.span();
+    Expr::boolean(BinOp::Eq, left, right, span)
+}

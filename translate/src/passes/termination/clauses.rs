@@ -1,0 +1,123 @@
+//! What `decreases` clauses say, and the rules that they must keep.
+
+use germanium_ir::analysis::Recursion;
+use germanium_ir::{Decreases, Diagnostic, DiagnosticKind, Expr, ExprKind, Function, Program, Span, StmtKind};
+
+/// `decreases measures if condition`
+#[derive(Clone)]
+pub(super) struct Tuple {
+    pub(super) measures: Vec<Expr>,
+    pub(super) condition: Option<Expr>,
+    pub(super) span: Span,
+}
+
+impl Tuple {
+    pub(super) fn among(clauses: &[Decreases]) -> Option<Tuple> {
+        clauses.iter().find_map(|clause| match clause.clone() {
+            Decreases::Tuple { measures, condition, span } => Some(Tuple { measures, condition, span }),
+            _ => None,
+        })
+    }
+
+    pub(super) fn map(&self, mut f: impl FnMut(&Expr) -> Expr) -> Tuple {
+        let measures = self.measures.iter().map(&mut f).collect();
+        Tuple { measures, condition: self.condition.as_ref().map(f), span: self.span }
+    }
+}
+
+/// When the clauses promise termination, proved or assumed. `None` is always.
+pub(super) fn termination_condition(clauses: &[Decreases], span: Span) -> Option<Expr> {
+    let conditions = clauses.iter().filter_map(|clause| match clause {
+        Decreases::Tuple { condition, .. } | Decreases::Wildcard { condition, .. } => Some(condition.clone()),
+        Decreases::Star { .. } => None,
+    });
+    Some(Expr::any(conditions.collect::<Option<Vec<_>>>()?, span))
+}
+
+/// Calls `f` on the clauses of each function, method and loop.
+pub(super) fn for_each_list(program: &Program, mut f: impl FnMut(&[Decreases])) {
+    program.functions.iter().for_each(|it| f(&it.decreases));
+    for method in &program.methods {
+        f(&method.decreases);
+        let Some(body) = &method.body else { continue };
+        body.walk(&mut |stmt| {
+            if let StmtKind::While { decreases, .. } = &stmt.kind {
+                f(decreases);
+            }
+        });
+    }
+}
+
+pub(in crate::passes) fn check(program: &Program) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for_each_list(program, |clauses| {
+        repeated_kinds(clauses, &mut errors);
+        Tuple::among(clauses).iter().flat_map(|it| &it.measures).for_each(|it| check_measure(it, &mut errors));
+    });
+    let mut unmeasured =
+        program.functions.iter().filter(|it| it.decreases.is_empty() && !it.posts.is_empty()).peekable();
+    if unmeasured.peek().is_some() {
+        let recursion = Recursion::of(program);
+        unmeasured.for_each(|it| recursive_postconditions(it, &recursion, &mut errors));
+    }
+    errors
+}
+
+fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(DiagnosticKind::ConsistencyError, span, message)
+}
+
+fn repeated_kinds(clauses: &[Decreases], errors: &mut Vec<Diagnostic>) {
+    let describe = |clause: &Decreases| match clause {
+        Decreases::Tuple { span, .. } => ("tuple", *span),
+        Decreases::Wildcard { span, .. } => ("wildcard", *span),
+        Decreases::Star { span } => ("star", *span),
+    };
+    for kind in ["tuple", "wildcard", "star"] {
+        let mut of_kind = clauses.iter().map(describe).filter(|it| it.0 == kind);
+        if let (Some((_, first)), Some(_)) = (of_kind.next(), of_kind.next()) {
+            errors.push(error(first, format!("Multiple decreases {kind}.")));
+        }
+    }
+}
+
+fn check_measure(measure: &Expr, errors: &mut Vec<Diagnostic>) {
+    match measure.kind() {
+        ExprKind::InhaleExhale(..) => {
+            errors.push(error(measure.span(), "Inhale Exhale expressions are not allowed as termination measure."));
+        }
+        ExprKind::Cond(_, then, otherwise) => [then, otherwise].into_iter().for_each(|it| check_measure(it, errors)),
+        _ => {}
+    }
+}
+
+/// A postcondition is assumed of the applications in it, so without a measure it could justify itself.
+fn recursive_postconditions(function: &Function, recursion: &Recursion, errors: &mut Vec<Diagnostic>) {
+    let name = &function.name;
+    for post in &function.posts {
+        post.walk(&mut |it| {
+            let ExprKind::App { function: callee, args, .. } = it.kind() else { return };
+            if !recursion.is_recursive(name, callee) {
+                return;
+            }
+            let is_result = callee == name
+                && args.iter().zip(&function.params).all(|(arg, param)| *arg == Expr::var(param, param.span));
+            let fault = if callee == name {
+                "a self-reference".to_owned()
+            } else {
+                format!("a call to mutually-recursive function {callee}")
+            };
+            let advice = if is_result {
+                "Use \"result\" instead to refer to the result of the function."
+            } else {
+                "Add a \"decreases\" clause to prove well-foundedness."
+            };
+            errors.push(error(
+                it.span(),
+                format!(
+                    "Function {name} has {fault} in its postcondition and must be proven to be well-founded. {advice}"
+                ),
+            ));
+        });
+    }
+}
