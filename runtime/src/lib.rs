@@ -1,15 +1,22 @@
 //! Runs verified programs: weaves the residual checks in, then interprets the result or emits it as C.
 //!
+//! `weave` makes every decision, and leaves it in `code`, a small language of words and memory. `interpreter` and `c`
+//! only carry that out, which is why they agree.
+//!
 //! `runtime` knows no solver and no symbolic term. It is internal to Germanium: the stable API is the `germanium` crate.
 
+mod c;
+mod code;
+mod interpreter;
 mod outcome;
+mod weave;
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, Write};
 
 use germanium_ir::print::Notation;
 use germanium_ir::residual::Residual;
-use germanium_ir::{Diagnostic, DiagnosticKind, Name, Program, SourceMap, Span};
+use germanium_ir::{Diagnostic, Name, Program, SourceMap};
 pub use outcome::{Activation, Outcome, Place, Stop, StopKind, Value};
 
 /// What a run checks.
@@ -24,32 +31,37 @@ pub enum Checks {
 }
 
 /// An executable program with its checks.
-pub struct Woven(std::convert::Infallible);
+pub struct Woven {
+    code: code::Code,
+    bytecode: interpreter::Bytecode,
+}
 
-/// Makes a prepared, verified program executable. `residuals` are by method name.
+/// Makes a prepared, verified program executable, on a thread with [`germanium_ir::STACK_SIZE`]. `residuals` are by
+/// method name. Refuses a program whose entry can reach something that cannot be executed.
 pub fn weave(
-    _program: &Program,
-    _residuals: &BTreeMap<Name, Residual>,
-    _checks: Checks,
-    _notation: &dyn Notation,
-    _sources: &SourceMap,
+    program: &Program,
+    residuals: &BTreeMap<Name, Residual>,
+    checks: Checks,
+    notation: &dyn Notation,
+    sources: &SourceMap,
 ) -> Result<Woven, Diagnostic> {
-    Err(Diagnostic::new(DiagnosticKind::Unsupported, Span::NONE, "Running programs is not supported."))
+    let code = weave::weave(program, residuals, checks, notation, sources)?;
+    Ok(Woven { bytecode: interpreter::compile(&code), code })
 }
 
 /// Runs the program. `cancelled` is asked now and then.
 pub fn interpret(
     woven: &Woven,
-    _input: &mut dyn BufRead,
-    _output: &mut dyn Write,
-    _cancelled: &dyn Fn() -> bool,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    cancelled: &dyn Fn() -> bool,
 ) -> Outcome {
-    match woven.0 {}
+    interpreter::run(&woven.code, &woven.bytecode, input, output, cancelled)
 }
 
 /// The program as one C file.
 pub fn emit_c(woven: &Woven) -> String {
-    match woven.0 {}
+    c::emit(&woven.code)
 }
 
 /// What `cc` needs, beside the file and `-o`, to compile the result of [`emit_c`].

@@ -25,7 +25,7 @@ pub enum Value {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stop {
     pub kind: StopKind,
-    /// For a check, the id that its static failure would have; else `runtime.error:` and a cause.
+    /// For a check, `error:reason` as for a failed proof; else `runtime.error:` and a cause.
     pub id: String,
     pub place: Place,
     /// The specification and the conjunct that failed, or the error.
@@ -40,13 +40,13 @@ pub struct Stop {
     pub omitted: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StopKind {
     CheckFailed,
     RuntimeError,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub span: Span,
     /// `file:line:column`

@@ -1,0 +1,231 @@
+//! Woven code: procedures over 64-bit words, in which a term cannot fail and only `Require` stops a run.
+//!
+//! A Boolean is 0 or 1. A reference is the address of an object's first word; null is 0, a real object that nobody
+//! owns. A string, an array, a sequence or a set is a *row*, a handle to a length and its elements; 0 is the empty row.
+
+mod layout;
+pub(crate) mod limits;
+mod operator;
+mod site;
+
+pub(crate) use layout::{Layout, Part, Word};
+pub(crate) use operator::Operator;
+pub(crate) use site::{Format, Shown, Site, Wording};
+
+pub(crate) struct Code {
+    /// A run starts in the first, whose results are the entry's.
+    pub(crate) procedures: Vec<Procedure>,
+    pub(crate) sites: Vec<Site>,
+    pub(crate) layout: Layout,
+    /// The string literals, which are the first rows, in this order.
+    pub(crate) strings: Vec<String>,
+    pub(crate) results: Vec<Format>,
+    /// How the source writes null.
+    pub(crate) null: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Procedure {
+    pub(crate) name: String,
+    /// The names of the slots, parameters first. The others start as 0.
+    pub(crate) slots: Vec<String>,
+    pub(crate) params: usize,
+    pub(crate) results: Vec<Slot>,
+    pub(crate) labels: Vec<String>,
+    pub(crate) body: Vec<Stmt>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slot(pub(crate) usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Label(pub(crate) usize);
+
+pub(crate) enum Stmt {
+    Assign(Slot, Term),
+    Store {
+        object: Term,
+        word: Word,
+        value: Term,
+    },
+    /// Stops the run at the site, which shows the values, unless the term holds.
+    Require {
+        holds: Term,
+        site: usize,
+        values: Vec<Term>,
+    },
+    If(Term, Vec<Stmt>, Vec<Stmt>),
+    Loop(Vec<Stmt>),
+    Break,
+    Label(Label),
+    Goto(Label),
+    Call {
+        targets: Vec<Slot>,
+        procedure: usize,
+        args: Vec<Term>,
+        site: usize,
+    },
+    Primitive {
+        target: Option<Slot>,
+        primitive: Primitive,
+        args: Vec<Term>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Term {
+    Const(i64),
+    Slot(Slot),
+    /// The row of one of [`Code::strings`].
+    String(usize),
+    Not(Box<Term>),
+    Wrap32(Box<Term>),
+    Binary(Operator, Box<Term>, Box<Term>),
+    Cond(Box<Term>, Box<Term>, Box<Term>),
+    Load(Box<Term>, Word),
+    Address(Box<Term>, Word),
+    /// CheckAcc: whether the owner, the second term, is in the object's tag or has inherited from who is.
+    Owns(Box<Term>, Word, Box<Term>),
+    Length(Box<Term>),
+    /// Of a row, at an index that is in bounds.
+    Element(Box<Term>, Box<Term>),
+    /// The last result of [`Primitive::Tick`].
+    Clock,
+    /// Whether another method may be called.
+    RoomForMethod,
+    /// Whether another function or predicate may be entered.
+    RoomForCheck,
+}
+
+/// What interpreter and C each supply. One that makes an object or a row gives -1 when memory is exhausted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Primitive {
+    /// `()`: an object whose words are all 0.
+    NewObject,
+    /// `()`: a number above all before it, to be an owner, an epoch or a stamp.
+    Tick,
+    /// `(owner, heir)`: all that the first owns now belongs to the second.
+    Bequeath,
+    /// `()`: the height of the trail, a stack of overwritten words.
+    TrailHeight,
+    /// `(address)`: puts the word on the trail.
+    Save,
+    /// `(height, stamp)`: undoes the trail. Unless the stamp is 0, each word is noted as a read with it.
+    Restore,
+    /// `()`: how many reads are noted.
+    ReadCount,
+    /// `(address of a mark, stamp)`: an imprecise predicate instance, which began at the stamp, read the field.
+    NoteRead,
+    /// `(count, epoch, saving)`: marks the reads noted beyond the count. False if something in this epoch but before
+    /// the reading instance had marked one. If saving, overwritten marks go on the trail.
+    SettleReads,
+    /// `()`: allows [`limits::FUEL`] spends.
+    Refuel,
+    /// `()`: whether there was fuel left.
+    Spend,
+    /// `(length, element)`
+    NewRow,
+    /// `(row, index, element)`
+    SetElement,
+    /// `(row, row)`
+    Concat,
+    /// `(row, start, end)`, within bounds.
+    Slice,
+    /// `(low, high)`: the integers from the first up to the second.
+    Range,
+    /// `(row, element)`: the first index, else the length.
+    Find,
+    /// `(row, row)`: -1, 0 or 1, as in a dictionary.
+    Compare,
+    /// `(row)`: its elements in order, each once.
+    Distinct,
+    /// `(row, sorted, wanted)`: the elements whose being in the sorted row is as wanted.
+    Filter,
+    /// `(number)`
+    Decimal,
+    /// `(number)`: the eight hexadecimal digits of its low 32 bits.
+    Hexadecimal,
+    /// `(row)`
+    Lowercase,
+    /// `(row)`
+    Print,
+    /// `(number)`
+    PrintInt,
+    /// `(code)`
+    PrintChar,
+    Flush,
+    /// `()`: whether the input is used up.
+    AtEnd,
+    /// `()`: the next line, without its ending.
+    ReadLine,
+    /// `()`: the environment variable `STRESS` if it is a 32-bit number, else 0.
+    Stress,
+}
+
+impl Term {
+    pub(crate) const FALSE: Term = Term::Const(0);
+    pub(crate) const TRUE: Term = Term::Const(1);
+    pub(crate) const NULL: Term = Term::Const(0);
+    /// The owner of what has been leaked or withheld, or is not tracked.
+    pub(crate) const NOBODY: Term = Term::Const(0);
+
+    pub(crate) fn binary(operator: Operator, left: Term, right: Term) -> Term {
+        match (operator, left, right) {
+            (_, Term::Const(left), Term::Const(right)) => Term::Const(operator.apply(left, right)),
+            (Operator::And, Term::Const(1), other) | (Operator::Or, Term::Const(0), other) => other,
+            (Operator::And, Term::Const(0), _) | (Operator::And, _, Term::Const(0)) => Term::FALSE,
+            (Operator::Or, Term::Const(1), _) | (Operator::Or, _, Term::Const(1)) => Term::TRUE,
+            (_, left, right) => Term::Binary(operator, left.into(), right.into()),
+        }
+    }
+
+    pub(crate) fn negated(self) -> Term {
+        match self {
+            Term::Const(value) => Term::Const((value == 0).into()),
+            Term::Not(inner) => *inner,
+            Term::Binary(operator, left, right) => match operator.opposite() {
+                Some(opposite) => Term::Binary(opposite, left, right),
+                None => Term::Not(Term::Binary(operator, left, right).into()),
+            },
+            other => Term::Not(other.into()),
+        }
+    }
+
+    pub(crate) fn wrapped(self) -> Term {
+        match self {
+            Term::Const(value) => Term::Const((value as i32).into()),
+            other => Term::Wrap32(other.into()),
+        }
+    }
+
+    pub(crate) fn children(&self) -> Vec<&Term> {
+        match self {
+            Term::Not(a) | Term::Wrap32(a) | Term::Load(a, _) | Term::Address(a, _) | Term::Length(a) => vec![a],
+            Term::Binary(_, a, b) | Term::Owns(a, _, b) | Term::Element(a, b) => vec![a, b],
+            Term::Cond(a, b, c) => vec![a, b, c],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Stmt {
+    /// Calls `f` on each of the statements, and on those inside them.
+    pub(crate) fn walk<'s>(stmts: &'s [Stmt], f: &mut impl FnMut(&'s Stmt)) {
+        for stmt in stmts {
+            f(stmt);
+            match stmt {
+                Stmt::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|arm| Stmt::walk(arm, f)),
+                Stmt::Loop(body) => Stmt::walk(body, f),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Code {
+    /// The row of each string literal.
+    pub(crate) fn string_rows(&self) -> Vec<i64> {
+        let place = |next: &mut i64, text: &String| Some(std::mem::replace(next, *next + 1 + text.len() as i64));
+        self.strings.iter().scan(1, place).collect()
+    }
+}

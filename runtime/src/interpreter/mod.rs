@@ -1,0 +1,133 @@
+//! Runs woven code, as bytecode over registers and on a stack of its own, so that no recursion can overflow ours.
+
+mod compile;
+mod heap;
+mod primitive;
+mod report;
+
+use std::io::{BufRead, Write};
+
+pub(crate) use self::compile::{Bytecode, compile};
+use self::compile::{Op, Register};
+use self::primitive::World;
+use crate::Outcome;
+use crate::code::{Code, limits};
+
+/// How many backward jumps and calls pass between two questions whether to go on.
+const PATIENCE: u32 = 1 << 14;
+
+/// A caller that waits.
+struct Frame {
+    /// The place after its `Call`.
+    resume: usize,
+    base: usize,
+}
+
+struct Machine<'m> {
+    code: &'m Code,
+    bytecode: &'m Bytecode,
+    world: World<'m>,
+    registers: Vec<i64>,
+    frames: Vec<Frame>,
+}
+
+pub(crate) fn run(
+    code: &Code,
+    bytecode: &Bytecode,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    cancelled: &dyn Fn() -> bool,
+) -> Outcome {
+    let registers = vec![0; bytecode.routines[0].registers];
+    let mut machine = Machine { code, bytecode, world: World::new(code, input, output), registers, frames: Vec::new() };
+    let outcome = machine.run(cancelled);
+    machine.world.flush();
+    outcome
+}
+
+impl Machine<'_> {
+    fn run(&mut self, cancelled: &dyn Fn() -> bool) -> Outcome {
+        let (ops, max_depth) = (self.bytecode.ops.as_slice(), limits::Stack::of(self.code).depth);
+        let (mut pc, mut base, mut patience) = (0, 0, PATIENCE);
+        let mut registers = self.registers.as_mut_slice();
+        macro_rules! at {
+            ($register:expr) => {
+                registers[$register as usize]
+            };
+        }
+        loop {
+            pc += 1;
+            match ops[pc - 1] {
+                Op::Const { to, value } => at!(to) = value,
+                Op::Move { to, from } => at!(to) = at!(from),
+                Op::Binary { operator, to, a, b } => at!(to) = operator.apply(at!(a), at!(b)),
+                Op::BinaryConst { operator, to, a, b } => at!(to) = operator.apply(at!(a), b),
+                Op::Jump { target } => pc = target as usize,
+                Op::Branch { operator, a, b, target } => {
+                    if operator.apply(at!(a), at!(b)) != 0 {
+                        pc = target as usize;
+                    }
+                }
+                Op::BranchConst { operator, a, b, target } => {
+                    if operator.apply(at!(a), b) != 0 {
+                        pc = target as usize;
+                    }
+                }
+                Op::Load { to, object, offset } => at!(to) = self.world.heap.words[at!(object) as usize + offset],
+                Op::Store { object, offset, from } => self.world.heap.words[at!(object) as usize + offset] = at!(from),
+                Op::BranchUnlessOwns { object, offset, owner, target } => {
+                    if !self.world.heap.owns(at!(object) as usize + offset, at!(owner)) {
+                        pc = target as usize;
+                    }
+                }
+                Op::Length { to, row } => at!(to) = self.world.rows[at!(row) as usize],
+                Op::Element { to, row, index } => at!(to) = self.world.rows[(at!(row) + 1 + at!(index)) as usize],
+                Op::Clock { to } => at!(to) = self.world.heap.clock,
+                Op::Room { to, factor } => at!(to) = (self.frames.len() < factor * max_depth) as i64,
+                Op::Primitive { primitive, to, args: [a, b, c] } => {
+                    at!(to) = self.world.perform(primitive, at!(a), at!(b), at!(c));
+                }
+                Op::Poll => {
+                    patience -= 1;
+                    if patience == 0 {
+                        if cancelled() {
+                            return Outcome::Cancelled;
+                        }
+                        patience = PATIENCE;
+                    }
+                }
+                Op::Call { call } => {
+                    self.frames.push(Frame { resume: pc, base });
+                    (pc, base) = self.enter(call, base);
+                    registers = &mut self.registers[base..];
+                }
+                Op::Return { routine } => {
+                    let Some(caller) = self.frames.pop() else { return self.returned() };
+                    self.leave(routine, base, &caller);
+                    (pc, base) = (caller.resume, caller.base);
+                    registers = &mut self.registers[base..];
+                }
+                Op::Stop { site, first } => return self.stopped(site, base + first as usize),
+            }
+        }
+    }
+
+    /// The callee's registers start where the caller has put the arguments. Returns its place and its base.
+    fn enter(&mut self, call: usize, base: usize) -> (usize, usize) {
+        let call = &self.bytecode.calls[call];
+        let (routine, base) = (&self.bytecode.routines[call.procedure], base + call.first as usize);
+        if self.registers.len() < base + routine.registers {
+            self.registers.resize(base + routine.registers, 0);
+        }
+        let procedure = &self.code.procedures[call.procedure];
+        self.registers[base + procedure.params..base + procedure.slots.len()].fill(0);
+        (routine.start, base)
+    }
+
+    fn leave(&mut self, routine: usize, base: usize, caller: &Frame) {
+        let targets: &[Register] = &self.bytecode.call_before(caller.resume).targets;
+        for (target, result) in targets.iter().zip(&self.code.procedures[routine].results) {
+            self.registers[caller.base + *target as usize] = self.registers[base + result.0];
+        }
+    }
+}

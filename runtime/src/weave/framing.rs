@@ -1,0 +1,161 @@
+//! The paper's framing judgement: what must be owned or must hold for an expression to have a value.
+//!
+//! In an imprecise predicate's body, whatever an expression reads also belongs to the instance's footprint.
+
+use germanium_ir::failure::Error;
+use germanium_ir::{BinOp, Expr, ExprKind, Name};
+
+use super::Result;
+use super::builder::{Builder, Mode};
+use super::formula::Walk;
+use super::wording::{Obligation, Reason};
+use crate::code::{Part, Primitive, Term};
+
+impl Builder<'_, '_> {
+    /// Checks that the expression is framed. It evaluates no more than it must, so that a statement's checks all come
+    /// before its run-time errors, just as residual checks do.
+    pub(super) fn frame(&mut self, expr: &Expr) -> Result<()> {
+        match expr.kind() {
+            ExprKind::Binary(op @ (BinOp::And | BinOp::Or | BinOp::Implies), left, right) if needs_frame(right) => {
+                let first = self.eval(left)?;
+                self.when(if *op == BinOp::Or { first.negated() } else { first }, |b| b.frame(right))
+            }
+            ExprKind::Cond(condition, then, otherwise) if needs_frame(then) || needs_frame(otherwise) => {
+                let condition = self.eval(condition)?;
+                let (then, ()) = self.collect(|b| b.frame(then))?;
+                let (otherwise, ()) = self.collect(|b| b.frame(otherwise))?;
+                self.branch(condition, then, otherwise);
+                Ok(())
+            }
+            ExprKind::Binary(op, dividend, divisor) if divides(*op) => {
+                self.frame(dividend)?;
+                let value = self.eval(divisor)?;
+                self.nonzero(value, divisor, expr.span());
+                Ok(())
+            }
+            ExprKind::Let { var, value, body } if needs_frame(body) => self.within(|b| {
+                b.bind_let(var, value)?;
+                b.frame(body)
+            }),
+            ExprKind::App { function, args, .. } => {
+                let values = self.pinned_all(args)?;
+                self.frame_application(expr, function, args, &values)
+            }
+            ExprKind::Unfolding(_, body) | ExprKind::Asserting(_, body) => {
+                self.frame_aside(expr)?;
+                self.frame(body)
+            }
+            ExprKind::Old(..) => Ok(()),
+            ExprKind::Quantified(_) | ExprKind::ForPerm { .. } => self.eval(expr).map(drop),
+            _ if is_partial(expr) => self.eval(expr).map(drop),
+            _ => {
+                let mut result = Ok(());
+                expr.for_each_child(|child| {
+                    result = std::mem::replace(&mut result, Ok(())).and_then(|()| self.frame(child))
+                });
+                result
+            }
+        }
+    }
+
+    /// FrameField. Returns whether a null receiver has been ruled out.
+    pub(super) fn frame_field(&mut self, location: &Expr, object: &Term, field: &Name) -> bool {
+        if !self.plan.is_observed(field) {
+            return false;
+        }
+        if let Some((walk @ (Walk::Give | Walk::Withhold), _)) = self.context.reader {
+            self.claim_field(location, object, field, walk);
+            return true;
+        }
+        self.check_owned(object, field, Reason::NotOwned(location));
+        if let Some((_, stamp)) = self.context.reader.clone() {
+            let mark = Term::Address(object.clone().into(), self.tables.word(field, Part::Mark));
+            self.perform(Primitive::NoteRead, [mark, stamp]);
+            self.noted_reads = true;
+        }
+        true
+    }
+
+    /// CheckAcc. Nobody owns the fields of null.
+    pub(super) fn check_owned(&mut self, object: &Term, field: &Name, reason: Reason) {
+        let tag = self.tables.word(field, Part::Owner);
+        self.check(Term::Owns(object.clone().into(), tag, self.context.owner.clone().into()), reason);
+    }
+
+    /// A function only reads, so the conjuncts of its precondition need not be separate.
+    pub(super) fn frame_application(&mut self, expr: &Expr, name: &Name, args: &[Expr], values: &[Term]) -> Result<()> {
+        if self.context.mode != Mode::Framing {
+            return Ok(());
+        }
+        let function = self.plan.source.members.functions[&**name];
+        self.within(|b| {
+            let known = b.context.claimed.clone();
+            b.bind_formals(&function.params, values, args);
+            b.context.mode = Mode::Specification;
+            if b.context.obligation.is_some() {
+                let error = Error::ApplicationPrecondition(name.clone());
+                b.context.obligation = Some(Obligation { error, span: expr.span(), blame: function.blame.clone() });
+            }
+            let actuals: Vec<_> = function.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
+            for conjunct in function.pres.iter().flat_map(Expr::conjuncts) {
+                if !matches!(conjunct.kind(), ExprKind::Acc(it, _) if known.contains(&it.substitute(&actuals))) {
+                    b.walk(conjunct, Walk::Read)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Checks the instance of an `unfolding`, or the assertion of an `asserting`.
+    pub(super) fn frame_aside(&mut self, expr: &Expr) -> Result<()> {
+        match expr.kind() {
+            _ if self.context.mode != Mode::Framing => Ok(()),
+            ExprKind::Unfolding(acc, _) => self.within(|b| b.walk(acc, Walk::Read)),
+            ExprKind::Asserting(assertion, _) => self.aside(|b, walk| b.walk(assertion, walk)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Lets `f` make an assertion whose claims are its own, even in the middle of another.
+    pub(super) fn aside(&mut self, f: impl FnOnce(&mut Self, Walk) -> Result<()>) -> Result<()> {
+        self.within(|b| {
+            b.context.claimed.clear();
+            b.context.progressed = false;
+            let reader = b.context.reader.clone();
+            if let Some((walk @ (Walk::Give | Walk::Withhold), _)) = reader {
+                return f(b, walk);
+            }
+            if b.context.epoch.is_none() {
+                b.begin_assertion();
+                return f(b, Walk::Assert);
+            }
+            let height = b.compute(Primitive::TrailHeight, []);
+            b.begin_assertion();
+            f(b, Walk::AssertAside)?;
+            b.noted_reads |= reader.is_some();
+            b.perform(Primitive::Restore, [height, reader.map_or(Term::Const(0), |(_, stamp)| stamp)]);
+            Ok(())
+        })
+    }
+
+    pub(super) fn begin_assertion(&mut self) {
+        self.context.epoch = Some(self.compute(Primitive::Tick, []));
+    }
+}
+
+pub(super) fn needs_frame(expr: &Expr) -> bool {
+    expr.contains(&is_partial)
+}
+
+fn is_partial(expr: &Expr) -> bool {
+    use ExprKind::*;
+    match expr.kind() {
+        Binary(op, ..) => divides(*op) || *op == BinOp::Index,
+        Field(..) | App { .. } | Unfolding(..) | Asserting(..) | Update(..) => true,
+        _ => false,
+    }
+}
+
+fn divides(op: BinOp) -> bool {
+    matches!(op, BinOp::Quot | BinOp::Rem | BinOp::Div | BinOp::Mod)
+}
