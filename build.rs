@@ -1,8 +1,34 @@
-//! Lets the binary find the Z3 library that the verifier's build script chose.
+//! Lets the binary find its Z3 library, and names this build for the cache.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::{env, fs};
+
+/// The code that decides whether a prepared program verifies. In a published package only `src` is there, and the
+/// package's version pins the rest.
+const DECISIVE: [&str; 3] = ["src", "ir/src", "verifier/src"];
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    if let Ok(folder) = std::env::var("DEP_GERMANIUM_Z3_DIR") {
+    // A release archive has the library beside the binary.
+    let apple = env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple");
+    println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{}", if apple { "@executable_path" } else { "$ORIGIN" });
+    if let Ok(folder) = env::var("DEP_GERMANIUM_Z3_DIR") {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+        println!("cargo::rustc-env=GERMANIUM_LINKED_Z3_DIR={folder}");
     }
+
+    let mut hasher = DefaultHasher::new();
+    for folder in DECISIVE.map(Path::new).into_iter().filter(|folder| folder.is_dir()) {
+        println!("cargo::rerun-if-changed={}", folder.display());
+        hash_tree(folder, &mut hasher);
+    }
+    println!("cargo::rustc-env=GERMANIUM_BUILD={:016x}", hasher.finish());
+}
+
+fn hash_tree(path: &Path, hasher: &mut DefaultHasher) {
+    let Ok(entries) = fs::read_dir(path) else { return fs::read(path).ok().hash(hasher) };
+    let mut children: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    children.sort();
+    children.iter().for_each(|child| hash_tree(child, hasher));
 }

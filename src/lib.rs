@@ -17,14 +17,19 @@
 
 #![warn(missing_docs)]
 
+mod cache;
+mod dependencies;
+mod executable;
 mod input;
 mod options;
 mod pipeline;
 mod report;
 
+pub use cache::Cache;
+pub use executable::{Checks, Executable, Outcome, Stop, Value};
 pub use input::{Input, Language};
-pub use options::{Cancellation, ExhaleMode, Options, Overflow};
-pub use pipeline::{Event, Format, translate, verify, verify_with};
+pub use options::{Cancellation, ExhaleMode, Options, Overflow, Shard};
+pub use pipeline::{Event, Format, compile, outline, translate, verify, verify_with};
 pub use report::{
     Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Location, MemberReport,
     Outline, Position, Report, Statistics, Verdict,

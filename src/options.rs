@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::Cache;
+
 /// The settings of one verification. Start from [`Options::default`] and assign the fields to change.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -35,6 +37,24 @@ pub struct Options {
     pub adts: bool,
     /// A folder that gets an SMT-LIB script for each member that needs the solver.
     pub smt_log: Option<PathBuf>,
+    /// Verify only the members of these names, and the functions and predicates that they depend on.
+    /// Names that the program lacks are passed over, but it must have one of them.
+    pub select: Option<Vec<String>>,
+    /// Verify only the methods whose names match this regular expression as a whole.
+    pub include_methods: Option<String>,
+    /// Do not verify the methods whose names match this regular expression as a whole.
+    pub exclude_methods: Option<String>,
+    /// Verify only this share of the members.
+    pub shard: Option<Shard>,
+    /// Remembers the members that verified, so that they are not verified again while they stay unchanged.
+    pub cache: Option<Cache>,
+}
+
+/// One of several disjoint shares of a program's members, which together are all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shard {
+    index: usize,
+    count: usize,
 }
 
 /// What C0's arithmetic does with a result that does not fit in 32 bits.
@@ -81,6 +101,11 @@ impl Default for Options {
             termination: true,
             adts: true,
             smt_log: None,
+            select: None,
+            include_methods: None,
+            exclude_methods: None,
+            shard: None,
+            cache: None,
         }
     }
 }
@@ -110,6 +135,17 @@ impl Options {
             smt_log: self.smt_log.clone(),
             ..germanium_verifier::Options::default()
         }
+    }
+}
+
+impl Shard {
+    /// Share `number` of `count`, if `1 <= number <= count`.
+    pub fn new(number: usize, count: usize) -> Option<Shard> {
+        (1..=count).contains(&number).then(|| Shard { index: number - 1, count })
+    }
+
+    pub(crate) fn holds(self, ticket: usize) -> bool {
+        ticket % self.count == self.index
     }
 }
 

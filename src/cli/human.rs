@@ -3,9 +3,10 @@
 use std::fmt::Write;
 use std::ops::Range;
 use std::path::Path;
+use std::time::Duration;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use germanium::{DeclarationKind, Diagnostic, Location, Position, Report, Verdict};
+use germanium::{DeclarationKind, Diagnostic, Location, Position, Report, Statistics, Verdict};
 
 use super::terminal::count;
 
@@ -17,6 +18,11 @@ pub(super) fn report(file: &Path, report: &Report) -> String {
         text += &obligations(report);
     }
     text + &conclusion(file, report)
+}
+
+/// Why a program was not run or translated.
+pub(super) fn refusal(file: &Path, report: &Report) -> String {
+    diagnostics(report) + &conclusion(file, report)
 }
 
 /// The warnings, then the errors.
@@ -44,7 +50,11 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
         format!("{} is {}{}", branch.condition, branch.holds, line.unwrap_or_default())
     });
     let values = diagnostic.counterexample.iter().map(|binding| format!("{} = {}", binding.name, binding.value));
-    for (name, lines) in [("path", Vec::from_iter(branches)), ("counterexample", Vec::from_iter(values))] {
+    for (name, lines) in [
+        ("tag", Vec::from_iter(diagnostic.tag.clone())),
+        ("path", Vec::from_iter(branches)),
+        ("counterexample", Vec::from_iter(values)),
+    ] {
         if !lines.is_empty() {
             group = group.element(Level::NOTE.with_name(name).message(lines.join("\n")));
         }
@@ -101,4 +111,26 @@ fn conclusion(file: &Path, report: &Report) -> String {
         _ => format!(", with {}", count(report.errors.len(), "error")),
     };
     format!("{}: {}{detail}\n", file.display(), report.verdict.name())
+}
+
+/// How many files had each verdict.
+pub(super) fn totals(verdicts: &[Verdict]) -> String {
+    let all = [Verdict::Verified, Verdict::Failed, Verdict::Rejected, Verdict::Unsupported, Verdict::Timeout];
+    let counts = all.map(|verdict| (verdicts.iter().filter(|&&it| it == verdict).count(), verdict.name()));
+    let parts = Vec::from_iter(counts.iter().filter(|it| it.0 > 0).map(|(number, name)| format!("{number} {name}")));
+    format!("\n{}: {}\n", count(verdicts.len(), "file"), parts.join(", "))
+}
+
+/// A table of what each member's proof took.
+pub(super) fn statistics(report: &Report) -> String {
+    let milliseconds = |time: Duration| time.as_secs_f64() * 1000.0;
+    let mut text = format!("{:>10} {:>10} {:>7} {:>8}  member\n", "ms", "solver ms", "paths", "queries");
+    for it in &report.members {
+        let Statistics { time, solver_time, paths, queries, .. } = it.statistics;
+        let (time, solver_time) = (milliseconds(time), milliseconds(solver_time));
+        let (kind, name) = (it.member.kind.name(), &it.member.name);
+        let note = if it.cached { " (cached)" } else { "" };
+        writeln!(text, "{time:10.1} {solver_time:10.1} {paths:7} {queries:8}  {kind} {name}{note}").ok();
+    }
+    text + &format!("{:10.1} in all, by the clock\n\n", milliseconds(report.time))
 }

@@ -1,8 +1,12 @@
 //! The command line: one module for each command, and the ways to print a report.
 
+mod build;
+mod compare;
 mod files;
 mod human;
 mod json;
+mod progress;
+mod run;
 mod settings;
 pub(crate) mod silicon;
 mod terminal;
@@ -17,7 +21,8 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 #[derive(Parser)]
 #[command(name = "germanium", arg_required_else_help = true)]
 #[command(override_usage = "germanium <COMMAND> ...\n       germanium [SILICON FLAGS] <FILE>")]
-#[command(after_help = "Without a command, Germanium takes Silicon's flags and prints Silicon's result lines.")]
+#[command(after_help = "Without a command, Germanium takes Silicon's flags and prints Silicon's result lines. \
+                        `--help` lists the flags.")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -27,8 +32,16 @@ struct Arguments {
 enum Command {
     /// Verify programs, and explain each error and each check left to run time
     Verify(verify::Arguments),
+    /// Verify a program, then run its `main` with the checks that are left
+    Run(run::Arguments),
+    /// Verify a program, then compile it and its checks to a native program
+    Build(build::Arguments),
     /// Print a program in another form
     Translate(translate::Arguments),
+    /// Set our errors beside Silicon's, or beside the `//::` annotations of test files
+    Compare(compare::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// The exit status of the process.
@@ -37,24 +50,47 @@ pub(crate) enum Status {
     Success = 0,
     NotVerified = 1,
     Usage = 2,
+    CheckFailed = 3,
+    RuntimeError = 4,
 }
 
+/// A command's exit status, or what was wrong with its arguments.
+pub(crate) type Exit = Result<Status, String>;
+
 pub(crate) fn main(words: Vec<OsString>) -> Status {
-    let first = words.get(1).map(|word| word.to_string_lossy());
-    let ours =
-        |word: &str| Command::has_subcommand(word) || ["help", "-h", "--help", "-V", "--version"].contains(&word);
-    if first.is_some_and(|word| !ours(&word)) {
-        return silicon::main(&words[1..]);
+    let mut parser = Arguments::command().version(version());
+    match words.get(1).map(|word| word.to_string_lossy()).as_deref() {
+        Some("--help" | "help") => parser = parser.after_long_help(silicon::flags::help()),
+        None | Some("-h" | "-V" | "--version") => {}
+        Some(word) if Command::has_subcommand(word) => {}
+        Some(_) => return silicon::main(&words[1..]),
     }
-    let parser = Arguments::command().version(version());
     match parser.try_get_matches_from(words).and_then(|matches| Arguments::from_arg_matches(&matches)) {
-        Ok(arguments) => match arguments.command {
-            Command::Verify(arguments) => verify::main(&arguments),
-            Command::Translate(arguments) => translate::main(&arguments),
-        },
+        Ok(arguments) => dispatch(arguments.command).unwrap_or_else(|why| {
+            terminal::complain(&format!("error: {why}\n"));
+            Status::Usage
+        }),
         Err(error) => {
             error.print().ok();
             if error.use_stderr() { Status::Usage } else { Status::Success }
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Exit {
+    match command {
+        Command::Verify(arguments) => verify::main(&arguments),
+        Command::Run(arguments) => run::main(&arguments),
+        Command::Build(arguments) => build::main(&arguments),
+        Command::Translate(arguments) => translate::main(&arguments),
+        Command::Compare(arguments) => compare::main(&arguments),
+        Command::Completions { shell } => {
+            let drop_in = silicon::flags::honoured();
+            let mut command = Arguments::command().version(version()).args(drop_in.get_arguments());
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut command, "germanium", &mut script);
+            terminal::emit(&String::from_utf8_lossy(&script));
+            Ok(Status::Success)
         }
     }
 }

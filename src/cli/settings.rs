@@ -1,9 +1,10 @@
-//! The flags that every verifying command shares.
+//! The flags that several commands share.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use germanium::Options;
+use germanium::{Cache, Options};
 
 #[derive(Args)]
 pub(super) struct Settings {
@@ -16,6 +17,9 @@ pub(super) struct Settings {
     /// Verify on this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Remember here which members verified, and skip them while they stay unchanged
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -26,8 +30,18 @@ enum Overflow {
     Wrap,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Checks {
+    /// What verification left
+    Residual,
+    /// Every specification and every access
+    All,
+    /// Nothing
+    None,
+}
+
 impl Settings {
-    pub(super) fn options(&self) -> Options {
+    pub(super) fn options(&self) -> Result<Options, String> {
         let mut options = Options::default();
         options.timeout = self.timeout.filter(|limit| !limit.is_zero());
         options.threads = self.threads.map_or(0, usize::from);
@@ -35,11 +49,26 @@ impl Settings {
             Overflow::Stop => germanium::Overflow::Stop,
             Overflow::Wrap => germanium::Overflow::Wrap,
         };
-        options
+        options.cache = self.cache.as_deref().map(cache).transpose()?;
+        Ok(options)
     }
 }
 
-fn seconds(word: &str) -> Result<Duration, &'static str> {
+impl From<Checks> for germanium::Checks {
+    fn from(checks: Checks) -> germanium::Checks {
+        match checks {
+            Checks::Residual => germanium::Checks::Residual,
+            Checks::All => germanium::Checks::All,
+            Checks::None => germanium::Checks::None,
+        }
+    }
+}
+
+pub(super) fn seconds(word: &str) -> Result<Duration, &'static str> {
     let number = word.parse().ok();
     number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or("expected a number of seconds")
+}
+
+pub(super) fn cache(folder: &Path) -> Result<Cache, String> {
+    Cache::in_folder(folder).map_err(|error| format!("cannot keep a cache in {}: {error}", folder.display()))
 }

@@ -30,7 +30,7 @@ fn write(mut stream: impl Write, text: &str) -> io::Result<()> {
 }
 
 /// An answer that nobody received is no success. A reader that left, as `head` does, needs no message.
-fn end_on_error(written: io::Result<()>) {
+pub(super) fn end_on_error(written: io::Result<()>) {
     if let Err(error) = written {
         if error.kind() != io::ErrorKind::BrokenPipe {
             complain(&format!("error: cannot write the output: {error}\n"));

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use germanium::Format;
 
-use super::settings::Settings;
-use super::{Status, files, human, terminal};
+use super::settings::{Checks, Settings};
+use super::{Exit, Status, files, human, run, terminal};
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     /// Print the program as the verifier receives it, with termination checks and triggers added
     #[arg(long)]
     prepared: bool,
+    /// What the C program checks
+    #[arg(long, value_enum, default_value_t = Checks::Residual)]
+    checks: Checks,
     #[command(flatten)]
     settings: Settings,
 }
@@ -28,28 +31,22 @@ enum Target {
     Viper,
     /// The control-flow graphs, for Graphviz
     Dot,
+    /// C with the run-time checks woven in, if the program verifies
+    C,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Status {
-    let input = match files::input(&arguments.file) {
-        Ok(input) => input,
-        Err(why) => {
-            terminal::complain(&format!("error: {why}\n"));
-            return Status::Usage;
-        }
+pub(super) fn main(arguments: &Arguments) -> Exit {
+    let (input, options) = (files::input(&arguments.file)?, arguments.settings.options()?);
+    let print = |format| {
+        let translated = germanium::translate(&input, &options, format, arguments.prepared);
+        translated.map_err(|report| terminal::complain(&human::refusal(input.path(), &report))).ok()
     };
-    let format = match arguments.to {
-        Target::Viper => Format::Viper,
-        Target::Dot => Format::Dot,
+    let text = match arguments.to {
+        Target::Viper => print(Format::Viper),
+        Target::Dot => print(Format::Dot),
+        Target::C => run::compile(&input, &options, arguments.checks).map(|executable| executable.to_c()),
     };
-    match germanium::translate(&input, &arguments.settings.options(), format, arguments.prepared) {
-        Ok(text) => {
-            terminal::emit(&text);
-            Status::Success
-        }
-        Err(report) => {
-            terminal::complain(&human::report(input.path(), &report));
-            Status::NotVerified
-        }
-    }
+    let Some(text) = text else { return Ok(Status::NotVerified) };
+    terminal::emit(&text);
+    Ok(Status::Success)
 }

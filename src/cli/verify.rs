@@ -1,11 +1,13 @@
 //! `germanium verify`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use germanium::{Input, Options, Shard};
 
+use super::progress::Progress;
 use super::settings::Settings;
-use super::{Status, files, human, json, terminal};
+use super::{Exit, Status, files, human, json, terminal};
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -18,31 +20,87 @@ pub(super) struct Arguments {
     /// Give counterexamples in the JSON too
     #[arg(long)]
     counterexamples: bool,
+    /// Look for up to this many errors in each member; 0 is no limit
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    errors: usize,
+    /// Verify only these members, and the functions and predicates that they use
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
+    select: Option<Vec<String>>,
+    /// Verify only the Kth of N shares of each program's members
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// Show the time, paths and solver queries of each member
+    #[arg(long)]
+    stats: bool,
+    /// Write an SMT-LIB script here for each member that needs the solver
+    #[arg(long, value_name = "DIR")]
+    smt_log: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Status {
-    let inputs = match files::inputs(&arguments.files) {
-        Ok(inputs) => inputs,
-        Err(why) => {
-            terminal::complain(&format!("error: {why}\n"));
-            return Status::Usage;
-        }
-    };
-    let mut options = arguments.settings.options();
-    options.counterexamples = arguments.counterexamples || !arguments.json;
-    options.cancellation = terminal::cancel_on_interrupt();
-
-    let mut status = Status::Success;
-    let verify = |input: &_| germanium::verify(input, &options);
-    files::in_order(&inputs, options.threads, verify, |input, report| {
-        status = status.max(Status::of(&report));
-        if arguments.json {
-            terminal::emit(&json::Answer::new(input.path(), &report).line());
-        } else {
-            terminal::show(&human::report(input.path(), &report));
-        }
+pub(super) fn main(arguments: &Arguments) -> Exit {
+    let inputs = files::inputs(&arguments.files)?;
+    let options = arguments.options()?;
+    let jobs = inputs.iter().enumerate().map(|(index, input)| {
+        let own_log = |folder| smt_folder(folder, input, index, inputs.len());
+        Ok((input, arguments.smt_log.as_deref().map(own_log).transpose()?))
     });
-    status
+    let jobs = jobs.collect::<Result<Vec<_>, String>>()?;
+
+    let progress = Progress::new(inputs.len());
+    let verify = |(input, smt_log): &(&Input, Option<PathBuf>)| {
+        let mut options = options.clone();
+        options.smt_log.clone_from(smt_log);
+        progress.verify(input, &options)
+    };
+    let mut verdicts = Vec::new();
+    files::in_order(&jobs, options.threads, verify, |(input, _), report| {
+        verdicts.push(report.verdict);
+        progress.suspend(|| arguments.print(input.path(), &report));
+    });
+    drop(progress);
+    if inputs.len() > 1 && !arguments.json {
+        terminal::show(&human::totals(&verdicts));
+    }
+    Ok(if verdicts.iter().all(|&it| it == germanium::Verdict::Verified) {
+        Status::Success
+    } else {
+        Status::NotVerified
+    })
+}
+
+impl Arguments {
+    fn options(&self) -> Result<Options, String> {
+        let mut options = self.settings.options()?;
+        options.counterexamples = self.counterexamples || !self.json;
+        options.errors_to_report = self.errors;
+        options.select.clone_from(&self.select);
+        options.shard = self.shard;
+        options.cancellation = terminal::cancel_on_interrupt();
+        Ok(options)
+    }
+
+    fn print(&self, file: &Path, report: &germanium::Report) {
+        if self.json {
+            let answer = json::Answer::new(file, report);
+            terminal::emit(&if self.stats { answer.with_statistics(report) } else { answer }.line());
+        } else {
+            let statistics = if self.stats { human::statistics(report) } else { String::new() };
+            terminal::show(&(statistics + &human::report(file, report)));
+        }
+    }
+}
+
+/// Creates the folder for one file's scripts. Several files get one each, as their members may share names.
+fn smt_folder(root: &Path, input: &Input, index: usize, files: usize) -> Result<PathBuf, String> {
+    let name = input.path().file_name().unwrap_or_default().display();
+    let folder = if files == 1 { root.to_owned() } else { root.join(format!("{}-{name}", index + 1)) };
+    std::fs::create_dir_all(&folder).map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
+    Ok(folder)
+}
+
+fn shard(word: &str) -> Result<Shard, &'static str> {
+    let parse = |(number, count): (&str, &str)| Shard::new(number.parse().ok()?, count.parse().ok()?);
+    word.split_once('/').and_then(parse).ok_or("expected K/N with 1 <= K <= N")
 }

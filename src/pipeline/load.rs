@@ -78,7 +78,7 @@ impl Refusal {
     }
 
     pub(super) fn plain(verdict: Verdict, id: &str, message: String) -> Refusal {
-        Refusal { verdict, errors: vec![Diagnostic::new(id, message, None)], warnings: Vec::new(), sources: None }
+        Refusal { verdict, errors: vec![Diagnostic::new(id, message)], warnings: Vec::new(), sources: None }
     }
 
     /// A fault of Germanium's own.

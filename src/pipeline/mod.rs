@@ -1,18 +1,19 @@
 //! From an input to its report: read, translate, prepare, verify.
 
 mod load;
+mod prove;
+mod select;
 mod worker;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use germanium_ir::analysis::Precision;
 use germanium_ir::print;
 
 use self::load::{Loaded, Refusal};
+use self::prove::{Progress, Proof, prove};
 use self::worker::Job;
-use crate::report::Sources;
-use crate::{Diagnostic, Input, Language, MemberReport, Options, Outline, Report, Verdict};
+use crate::{Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict};
 
 /// Progress that [`verify_with`] tells of.
 #[derive(Clone, Copy, Debug)]
@@ -40,34 +41,38 @@ pub fn verify(input: &Input, options: &Options) -> Report {
 }
 
 /// Verifies a program, and tells `listener` of its progress on the calling thread.
-pub fn verify_with(input: &Input, options: &Options, mut listener: impl FnMut(Event<'_>)) -> Report {
-    let start = Instant::now();
-    let mut report = Report::empty();
-    let (input, settings) = (input.clone(), options.clone());
-    let ending = worker::run(
-        options,
-        move |job| verify_here(&input, &settings, job),
-        |progress| match progress {
-            Progress::Started { outline, sources, gradual } => {
-                listener(Event::Started(&outline));
-                (report.warnings, report.sources, report.gradual) = (outline.warnings, sources, gradual);
-            }
-            Progress::Finished(member) => {
-                listener(Event::Finished(&member));
-                report.members.push(*member);
-            }
-        },
-    );
-    let stop = match ending.result {
-        Some(Ok(members)) => {
-            report.members = members;
-            let complete = report.members.iter().all(|member| member.verdict != Verdict::Timeout);
-            (!complete).then(|| ending.stop.unwrap_or_else(|| Refusal::internal("a member was left unfinished")))
-        }
-        Some(Err(refusal)) => Some(refusal),
-        None => Some(ending.stop.unwrap_or_else(|| Refusal::internal("there was no result"))),
+pub fn verify_with(input: &Input, options: &Options, listener: impl FnMut(Event<'_>)) -> Report {
+    verify_then(input, options, listener, |_| Ok(())).0
+}
+
+/// Verifies a whole program, whatever members the options select, and makes it executable with `checks`.
+pub fn compile(input: &Input, options: &Options, checks: Checks) -> Result<Executable, Box<Report>> {
+    let whole = Options { select: None, include_methods: None, exclude_methods: None, shard: None, ..options.clone() };
+    let weave = move |Proof { loaded, residuals, .. }: &Proof| {
+        germanium_runtime::weave(
+            &loaded.program,
+            residuals,
+            checks.into_runtime(),
+            &*loaded.notation,
+            &loaded.sources.files,
+        )
+        .map_err(|diagnostic| Refusal::of(&[diagnostic], loaded.sources.clone()))
     };
-    report.conclude(stop, start)
+    match verify_then(input, &whole, |_| {}, weave) {
+        (report, Some(woven)) => Ok(Executable::new(woven, report)),
+        (report, None) => Err(Box::new(report)),
+    }
+}
+
+/// Reads a program and checks that it is well-formed, without verifying it.
+pub fn outline(input: &Input, options: &Options) -> Result<Outline, Box<Report>> {
+    let (input, settings) = (input.clone(), options.clone());
+    compute(options, move || {
+        let loaded = Loaded::read(&input, &settings)?;
+        let declarations = loaded.describer().declarations();
+        let loaded = loaded.prepare(&settings)?;
+        Ok(Outline { declarations, selected: select::select(&loaded, &settings)?.len(), warnings: loaded.warnings })
+    })
 }
 
 /// Prints a well-formed program: as its front end translated it or, if `prepared`, as the verifier receives it.
@@ -85,6 +90,51 @@ pub fn translate(input: &Input, options: &Options, format: Format, prepared: boo
     })
 }
 
+/// Verifies a program and, if it verified, goes on with `next` on the same worker.
+fn verify_then<T: Send + 'static>(
+    input: &Input,
+    options: &Options,
+    mut listener: impl FnMut(Event<'_>),
+    next: impl FnOnce(&Proof) -> Result<T, Refusal> + Send + 'static,
+) -> (Report, Option<T>) {
+    let (start, mut report) = (Instant::now(), Report::empty());
+    let (input, settings) = (input.clone(), options.clone());
+    let work = move |job: &Job<Progress>| {
+        let mut proof = prove(&input, &settings, job)?;
+        let verified = proof.members.iter().all(|member| member.verdict == Verdict::Verified);
+        let product = verified.then(|| next(&proof)).transpose()?;
+        let members = std::mem::take(&mut proof.members);
+        // The answer need not wait for a large program to be freed.
+        rayon::spawn(move || drop(proof));
+        Ok((members, product))
+    };
+    let ending = worker::run(options, work, |progress| match progress {
+        Progress::Started { outline, sources, gradual } => {
+            listener(Event::Started(&outline));
+            (report.warnings, report.sources, report.gradual) = (outline.warnings, sources, gradual);
+        }
+        Progress::Finished(member) => {
+            listener(Event::Finished(&member));
+            report.members.push(*member);
+        }
+    });
+    let (stop, product) = match ending.result {
+        Ok((members, product)) => {
+            report.members = members;
+            let cut_short = report.members.iter().any(|member| member.verdict == Verdict::Timeout);
+            (
+                cut_short.then(|| ending.stop.unwrap_or_else(|| Refusal::internal("a member was left unfinished"))),
+                product,
+            )
+        }
+        Err(refusal) => {
+            report.members.sort_by(|a, b| a.member.location.cmp(&b.member.location));
+            (Some(refusal), None)
+        }
+    };
+    (report.conclude(stop, start), product)
+}
+
 /// Does work that has no progress to tell of on a worker.
 fn compute<T: Send + 'static>(
     options: &Options,
@@ -92,33 +142,7 @@ fn compute<T: Send + 'static>(
 ) -> Result<T, Box<Report>> {
     let start = Instant::now();
     let ending = worker::run(options, move |_: &Job<()>| work(), |()| {});
-    let stopped = || Err(ending.stop.unwrap_or_else(|| Refusal::internal("there was no result")));
-    ending.result.unwrap_or_else(stopped).map_err(|refusal| Box::new(Report::empty().conclude(Some(refusal), start)))
-}
-
-enum Progress {
-    Started { outline: Outline, sources: Arc<Sources>, gradual: bool },
-    Finished(Box<MemberReport>),
-}
-
-fn verify_here(input: &Input, options: &Options, job: &Job<Progress>) -> Result<Vec<MemberReport>, Refusal> {
-    let loaded = Loaded::read(input, options)?;
-    let declarations = loaded.describer().declarations();
-    let loaded = loaded.prepare(options)?;
-    let (program, describer) = (&loaded.program, loaded.describer());
-
-    let selected = program.functions.len() + program.predicates.len() + program.methods.len();
-    job.tell(Progress::Started {
-        outline: Outline { declarations, warnings: loaded.warnings.clone(), selected },
-        sources: loaded.sources.clone(),
-        gradual: matches!(input.language(), Language::C0 | Language::Gvl) || Precision::of(program).is_gradual(),
-    });
-
-    let settings = germanium_verifier::Options { cancellation: job.cancellation.clone(), ..options.for_verifier() };
-    let finished = |member: &_| job.tell(Progress::Finished(Box::new(describer.member(member))));
-    let members = germanium_verifier::verify(program, &settings, &finished)
-        .map_err(|diagnostic| Refusal::of(&[diagnostic], loaded.sources.clone()))?;
-    Ok(members.iter().map(|member| describer.member(member)).collect())
+    ending.result.map_err(|refusal| Box::new(Report::empty().conclude(Some(refusal), start)))
 }
 
 impl Report {

@@ -22,9 +22,9 @@ pub(super) struct Job<P> {
     progress: Box<dyn Fn(P) + Send + Sync>,
 }
 
-/// How a job ended. One of the two is there; both are if the job wound up after it was told to stop.
 pub(super) struct Ending<T> {
-    pub(super) result: Option<Result<T, Refusal>>,
+    pub(super) result: Result<T, Refusal>,
+    /// Why the job was told to stop, if it was and still had a result.
     pub(super) stop: Option<Refusal>,
 }
 
@@ -47,12 +47,12 @@ pub(super) fn run<P: Send + 'static, T: Send + 'static>(
 ) -> Ending<T> {
     let start = Instant::now();
     if let Some(stop) = reason_to_stop(options, start) {
-        return Ending { result: None, stop: Some(stop) };
+        return Ending { result: Err(stop), stop: None };
     }
     let cancellation = germanium_verifier::Cancellation::default();
     let messages = match spawn(options.threads, cancellation.clone(), work) {
         Ok(messages) => messages,
-        Err(refusal) => return Ending { result: None, stop: Some(refusal) },
+        Err(refusal) => return Ending { result: Err(refusal), stop: None },
     };
     let mut stopped: Option<(Refusal, Instant)> = None;
     let result = loop {
@@ -70,7 +70,11 @@ pub(super) fn run<P: Send + 'static, T: Send + 'static>(
             stopped = Some((stop, Instant::now()));
         }
     };
-    Ending { result, stop: stopped.map(|it| it.0) }
+    match (result, stopped.map(|it| it.0)) {
+        (Some(Ok(value)), stop) => Ending { result: Ok(value), stop },
+        (_, Some(refusal)) | (Some(Err(refusal)), None) => Ending { result: Err(refusal), stop: None },
+        (None, None) => Ending { result: Err(Refusal::internal("the worker vanished")), stop: None },
+    }
 }
 
 fn spawn<P: Send + 'static, T: Send + 'static>(

@@ -6,8 +6,10 @@ use germanium_ir::print::Notation;
 use germanium_ir::residual::{self, Action, Point, Residual};
 use germanium_ir::{DiagnosticKind, Expr, ExprKind, Method, Name, Numbering, Program, Span};
 use germanium_verifier::{self as verifier, MemberKind};
+use rustc_hash::FxHashMap;
 
 use super::*;
+use crate::dependencies::Member;
 
 pub(crate) struct Describer<'p> {
     program: &'p Program,
@@ -22,20 +24,22 @@ impl<'p> Describer<'p> {
     }
 
     pub(crate) fn member(&self, report: &verifier::MemberReport) -> MemberReport {
-        let mut member = MemberReport {
-            member: self.declaration(&report.name, report.kind, report.span),
-            verdict: Verdict::Timeout,
-            errors: Vec::new(),
-            warnings: Vec::new(),
-            checks: Vec::new(),
-            exclusions: Vec::new(),
-            statistics: statistics(&report.statistics),
-        };
+        let mut member = unfinished(self.declaration(&report.name, report.kind, report.span));
+        member.statistics = statistics(&report.statistics);
         // What an interrupted member found may be due to the interruption.
         if report.finished {
             self.add_findings(report, &mut member);
         }
         member
+    }
+
+    pub(crate) fn cached(&self, member: Member<'_>, proved: usize) -> MemberReport {
+        MemberReport {
+            verdict: Verdict::Verified,
+            cached: true,
+            statistics: Statistics { proved, ..Statistics::default() },
+            ..unfinished(self.declaration(member.name(), member.kind(), member.span()))
+        }
     }
 
     fn add_findings(&self, report: &verifier::MemberReport, member: &mut MemberReport) {
@@ -58,7 +62,6 @@ impl<'p> Describer<'p> {
         }
     }
 
-    /// The declarations that have a place in the source.
     pub(crate) fn declarations(&self) -> Vec<Declaration> {
         let plain = |name: &Name, kind, span| Declaration {
             name: self.notation.member(name),
@@ -69,9 +72,7 @@ impl<'p> Describer<'p> {
         let program = self.program;
         (program.domains.iter().map(|it| plain(&it.name, DeclarationKind::Domain, it.span)))
             .chain(program.fields.iter().map(|it| plain(&it.name, DeclarationKind::Field, it.span)))
-            .chain(program.functions.iter().map(|it| self.declaration(&it.name, MemberKind::Function, it.span)))
-            .chain(program.predicates.iter().map(|it| self.declaration(&it.name, MemberKind::Predicate, it.span)))
-            .chain(program.methods.iter().map(|it| self.declaration(&it.name, MemberKind::Method, it.span)))
+            .chain(Member::all(program).into_iter().map(|it| self.declaration(it.name(), it.kind(), it.span())))
             .collect()
     }
 
@@ -95,7 +96,7 @@ impl<'p> Describer<'p> {
         Diagnostic {
             branches: failure.branches.iter().map(branch).collect(),
             counterexample: failure.counterexample.iter().map(binding).collect(),
-            ..Diagnostic::new(failure.id(), failure.message(self.notation), self.sources.locate(failure.span))
+            ..self.sources.place(Diagnostic::new(failure.id(), failure.message(self.notation)), failure.span)
         }
     }
 
@@ -118,6 +119,7 @@ impl<'p> Describer<'p> {
             listed.extend(separate.first().map(|first| Check {
                 location: self.sources.locate(first.span),
                 kind: CheckKind::Separation,
+                tag: self.sources.tag(first.span),
                 text: self.conjunction(separate.iter().map(|check| &check.subject)),
             }));
         }
@@ -127,31 +129,32 @@ impl<'p> Describer<'p> {
     }
 
     fn check(&self, check: &residual::Check) -> Check {
-        let whole = self.sources.locate(check.span);
-        let part = self.sources.locate(check.subject.span());
-        let location = part.filter(|part| whole.as_ref().is_some_and(|whole| whole.contains(part))).or(whole);
+        let both = self.sources.locate(check.span).zip(self.sources.locate(check.subject.span()));
+        let span =
+            if both.is_some_and(|(whole, part)| whole.contains(&part)) { check.subject.span() } else { check.span };
         let (kind, text) = match check.kind {
             residual::CheckKind::Value => (CheckKind::Value, self.notation.expr(&check.subject)),
             residual::CheckKind::Permission => (CheckKind::Permission, self.resource(&check.subject)),
             residual::CheckKind::Predicate => (CheckKind::Predicate, self.resource(&check.subject)),
             residual::CheckKind::Separation => (CheckKind::Separation, self.resource(&check.subject)),
         };
-        Check { location, kind, text }
+        Check { location: self.sources.locate(span), kind, text, tag: self.sources.tag(span) }
     }
 
     fn exclusions(&self, method: &Method, residual: &Residual) -> Vec<Exclusion> {
         let Some(body) = method.body.as_ref().filter(|_| !residual.steps.is_empty()) else { return Vec::new() };
-        let numbering = Numbering::of(body);
+        let (numbering, mut captures) = (Numbering::of(body), captures(residual));
         let mut listed = Vec::new();
         for (point, steps) in &residual.steps {
             let (Point::Consume(stmt) | Point::LoopEntry(stmt)) = *point else { continue };
             let withheld = steps.iter().filter_map(|step| match &step.action {
-                Action::Exclude(resource) => Some(in_source_terms(resource, residual)),
+                Action::Exclude(resource) => Some(in_source_terms(resource, &mut captures)),
                 _ => None,
             });
             let text = self.conjunction(Vec::from_iter(withheld).iter());
             if !text.is_empty() {
-                listed.push(Exclusion { location: self.sources.locate(numbering.stmt(stmt).span), text });
+                let span = numbering.stmt(stmt).span;
+                listed.push(Exclusion { location: self.sources.locate(span), text, tag: self.sources.tag(span) });
             }
         }
         listed.sort();
@@ -170,20 +173,35 @@ impl<'p> Describer<'p> {
     }
 }
 
-/// Replaces each hidden local by the expression that it captured. Only earlier captures are followed, so this ends.
-fn in_source_terms(expr: &Expr, residual: &Residual) -> Expr {
-    fn replace(expr: &Expr, captures: &[(&Name, &Expr)]) -> Expr {
-        let ExprKind::Var(name) = expr.kind() else { return expr.map_children(|child| replace(child, captures)) };
-        match captures.iter().position(|(hidden, _)| *hidden == name) {
-            Some(index) => replace(captures[index].1, &captures[..index]),
-            None => expr.clone(),
-        }
+fn unfinished(member: Declaration) -> MemberReport {
+    MemberReport {
+        member,
+        verdict: Verdict::Timeout,
+        errors: Vec::new(),
+        warnings: Vec::new(),
+        checks: Vec::new(),
+        exclusions: Vec::new(),
+        cached: false,
+        statistics: Statistics::default(),
     }
+}
+
+/// Replaces each hidden local by the expression that it captured.
+fn in_source_terms<'r>(expr: &Expr, captures: &mut FxHashMap<&'r Name, &'r Expr>) -> Expr {
+    let ExprKind::Var(name) = expr.kind() else { return expr.map_children(|it| in_source_terms(it, captures)) };
+    // Out of the map while it is followed, in case it was captured from its own earlier value.
+    let Some((name, value)) = captures.remove_entry(name) else { return expr.clone() };
+    let replaced = in_source_terms(value, captures);
+    captures.insert(name, value);
+    replaced
+}
+
+fn captures(residual: &Residual) -> FxHashMap<&Name, &Expr> {
     let captures = residual.steps.values().flatten().filter_map(|step| match &step.action {
         Action::Capture { local, value } => Some((&local.name, value)),
         _ => None,
     });
-    replace(expr, &Vec::from_iter(captures))
+    captures.collect()
 }
 
 fn statistics(it: &verifier::Statistics) -> Statistics {

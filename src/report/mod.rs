@@ -64,6 +64,8 @@ pub struct MemberReport {
     pub checks: Vec<Check>,
     /// The exclusion frames of its calls and loops, by line and column.
     pub exclusions: Vec<Exclusion>,
+    /// Whether the answer came from the [`Cache`](crate::Cache).
+    pub cached: bool,
     /// What the proof took.
     pub statistics: Statistics,
 }
@@ -78,6 +80,8 @@ pub struct Diagnostic {
     pub message: String,
     /// The offending part of the program.
     pub location: Option<Location>,
+    /// The tag that a front end attached to that part.
+    pub tag: Option<String>,
     /// The branches of the failing path, in order.
     pub branches: Vec<Branch>,
     /// Values that lead to the failure, if [`Options::counterexamples`](crate::Options::counterexamples) is set and
@@ -117,6 +121,8 @@ pub struct Check {
     pub kind: CheckKind,
     /// The fact, in the program's own syntax, such as `acc(l->next)`.
     pub text: String,
+    /// The tag that a front end attached to the checked part.
+    pub tag: Option<String>,
 }
 
 /// What sort of fact a run-time check establishes.
@@ -141,6 +147,8 @@ pub struct Exclusion {
     pub location: Option<Location>,
     /// The permissions, in the program's own syntax.
     pub text: String,
+    /// The tag that a front end attached to the call or the loop.
+    pub tag: Option<String>,
 }
 
 /// What the proof of one member took.
@@ -230,17 +238,19 @@ impl CheckKind {
 
 impl Diagnostic {
     pub(crate) const TIMEOUT: &str = "timeout.error";
+    pub(crate) const BAD_OPTION: &str = "clioption.error";
     pub(crate) const INTERNAL: &str = "exceptional.error";
 
-    pub(crate) fn new(id: impl Into<String>, message: impl Into<String>, location: Option<Location>) -> Diagnostic {
-        Diagnostic { id: id.into(), message: message.into(), location, branches: vec![], counterexample: vec![] }
+    pub(crate) fn new(id: impl Into<String>, message: impl Into<String>) -> Diagnostic {
+        let (id, message) = (id.into(), message.into());
+        Diagnostic { id, message, location: None, tag: None, branches: Vec::new(), counterexample: Vec::new() }
     }
 
     /// Puts diagnostics in Silicon's order, and merges those that read the same.
     pub(crate) fn arrange(all: &mut Vec<Diagnostic>) {
         all.sort_by_key(|it| (it.id.starts_with("refute.failed"), it.location.as_ref().map(|at| at.start)));
         let mut seen = std::collections::HashSet::new();
-        all.retain(|it| seen.insert((it.id.clone(), it.message.clone(), it.location.clone())));
+        all.retain(|it| seen.insert((it.id.clone(), it.message.clone(), it.location.clone(), it.tag.clone())));
     }
 }
 
@@ -248,7 +258,9 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.location {
             Some(location) => write!(f, "{} ({location})", self.message),
-            None if [Diagnostic::TIMEOUT, Diagnostic::INTERNAL].contains(&&*self.id) => f.write_str(&self.message),
+            None if [Self::TIMEOUT, Self::BAD_OPTION, Self::INTERNAL].contains(&&*self.id) => {
+                f.write_str(&self.message)
+            }
             None => write!(f, "{} (<no position>)", self.message),
         }
     }

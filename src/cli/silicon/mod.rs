@@ -1,59 +1,89 @@
 //! `germanium [FLAGS] FILE`: the stand-in for Silicon's command line.
 
+pub(crate) mod flags;
+
 use std::ffi::OsString;
 use std::fmt::Write;
-use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Parser;
-use germanium::{Diagnostic, Input, Report, Verdict};
+use germanium::{Branch, Diagnostic, Event, Format, Report, Verdict};
 
-use super::Status;
-use super::settings::Settings;
+use self::flags::{Counterexample, Flags};
 use super::terminal::{self, count};
-
-#[derive(Parser)]
-#[command(name = "germanium", no_binary_name = true)]
-struct Flags {
-    file: PathBuf,
-    #[command(flatten)]
-    settings: Settings,
-}
+use super::{Exit, Status, files, settings};
 
 pub(super) fn main(words: &[OsString]) -> Status {
     terminal::emit(&format!("Germanium {}\n", super::version()));
-    let flags = match Flags::try_parse_from(words) {
-        Ok(flags) => flags,
-        Err(error) => {
-            error.print().ok();
-            return Status::Usage;
-        }
-    };
-    let mut options = flags.settings.options();
-    options.cancellation = terminal::cancel_on_interrupt();
-    let report = germanium::verify(&Input::file(&flags.file), &options);
-    terminal::emit(&result_lines(&report));
-    Status::of(&report)
+    Flags::parse(words).and_then(|flags| verify(&flags)).unwrap_or_else(|why| {
+        terminal::emit(&format!("  Command-line interface: {why}.\nRun with just --help for usage and options\n"));
+        Status::Usage
+    })
 }
 
-fn result_lines(report: &Report) -> String {
+fn verify(flags: &Flags) -> Exit {
+    let (input, mut options) = (files::input(&flags.file)?, flags.options()?);
+    options.cache = flags.cache.as_deref().filter(|_| !flags.disable_caching).map(settings::cache).transpose()?;
+    options.cancellation = terminal::cancel_on_interrupt();
+    if flags.print_translated_program {
+        terminal::emit(&germanium::translate(&input, &options, Format::Viper, true).unwrap_or_default());
+    }
+    let report = if flags.parse_only {
+        let Err(report) = germanium::outline(&input, &options) else { return Ok(Status::Success) };
+        *report
+    } else {
+        germanium::verify_with(&input, &options, |event| match event {
+            Event::Finished(it) if flags.report_partial_results => {
+                terminal::emit(&format!("{} {}: {}\n", it.member.kind.name(), it.member.name, it.verdict.name()));
+            }
+            _ => {}
+        })
+    };
+    terminal::emit(&result_lines(&report, flags));
+    Ok(Status::of(&report))
+}
+
+fn result_lines(report: &Report, flags: &Flags) -> String {
     let mut text: String = report.warnings.iter().map(|warning| format!("{warning}\n")).collect();
     let time = duration(report.time);
     if report.verdict == Verdict::Verified {
         return text + &format!("Silicon finished verification successfully in {time}.\n");
     }
-    let errors = &report.errors;
+    let only_timeout = report.verdict == Verdict::Timeout && !flags.report_partial_results;
+    let errors = Vec::from_iter(report.errors.iter().filter(|error| !only_timeout || error.id == "timeout.error"));
     writeln!(text, "Silicon found {} in {time}:", count(errors.len(), "error")).ok();
     let width = errors.len().to_string().len();
     for (index, error) in errors.iter().enumerate() {
-        writeln!(text, "  [{index:width$}] {error}{}", if is_from_execution(error) { "\n" } else { "" }).ok();
+        writeln!(text, "  [{index:width$}] {}", error_text(error, flags)).ok();
     }
     text
 }
 
-/// Silicon leaves a blank line after these.
-fn is_from_execution(error: &Diagnostic) -> bool {
-    error.id.contains(':') && !error.id.starts_with("refute.failed")
+/// An error as Silicon words it. One that symbolic execution found ends in a line break, and then has its context.
+pub(crate) fn error_text(error: &Diagnostic, flags: &Flags) -> String {
+    let mut text = error.to_string();
+    if !error.id.contains(':') || error.id.starts_with("refute.failed") {
+        return text;
+    }
+    text.push('\n');
+    if flags.enable_branchcondition_reporting && !error.branches.is_empty() {
+        let innermost_first = Vec::from_iter(error.branches.iter().rev().map(branch));
+        write!(text, "\n\t\tunder branch conditions:\n\t\t{}", innermost_first.join(" ~~> ")).ok();
+    }
+    if let Some(form) = flags.counterexample {
+        let (heading, arrow) = if form == Counterexample::Mapped { ("on return: \n", "<-") } else { ("", "->") };
+        let values = Vec::from_iter(error.counterexample.iter().map(|it| format!("{} {arrow} {}", it.name, it.value)));
+        write!(text, "\n\t\tcounterexample:\n{heading}{}", values.join("\n")).ok();
+    }
+    text
+}
+
+fn branch(Branch { condition, holds, location, .. }: &Branch) -> String {
+    let place = location.as_ref().map_or("<no position>".to_owned(), ToString::to_string);
+    match (holds, condition.contains(' ')) {
+        (true, _) => format!("{condition} [ {place} ] "),
+        (false, false) => format!("!{condition} [ {place} ] "),
+        (false, true) => format!("!({condition}) [ {place} ] "),
+    }
 }
 
 fn duration(time: Duration) -> String {

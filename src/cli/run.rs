@@ -1,0 +1,127 @@
+//! `germanium run`
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use germanium::{Cancellation, Executable, Input, Options, Outcome};
+
+use super::settings::{Checks, Settings};
+use super::{Exit, Status, files, human, json, terminal};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The program
+    file: PathBuf,
+    /// What the run checks
+    #[arg(long, value_enum, default_value_t = Checks::Residual)]
+    checks: Checks,
+    /// Print one line of JSON, with the program's output in it
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub(super) fn main(arguments: &Arguments) -> Exit {
+    let input = files::input(&arguments.file)?;
+    let options = arguments.settings.options()?;
+    if arguments.json {
+        return Ok(run_for_json(&input, &options, arguments.checks));
+    }
+    let Some(executable) = compile(&input, &options, arguments.checks) else { return Ok(Status::NotVerified) };
+    Ok(run_for_people(&executable, &deadline(&executable, &options)))
+}
+
+/// Verifies the program and weaves in its checks. Warnings and errors go to standard error.
+pub(super) fn compile(input: &Input, options: &Options, checks: Checks) -> Option<Executable> {
+    let mut options = options.clone();
+    options.counterexamples = true;
+    let compiled = germanium::compile(input, &options, checks.into());
+    terminal::complain(&match &compiled {
+        Ok(executable) => human::diagnostics(executable.report()),
+        Err(report) => human::refusal(input.path(), report),
+    });
+    compiled.ok()
+}
+
+/// Prints what a native program would, byte for byte.
+fn run_for_people(executable: &Executable, cancellation: &Cancellation) -> Status {
+    let mut screen =
+        Screen { stream: BufWriter::new(io::stdout()), eager: io::stdout().is_terminal(), open_line: false };
+    let outcome = executable.run(&mut io::stdin().lock(), &mut screen, cancellation);
+    terminal::end_on_error(screen.flush());
+    match &outcome {
+        Outcome::Returned(results) if results.is_empty() => {}
+        Outcome::Returned(results) => {
+            let lines: String = results.iter().map(|result| format!("{result}\n")).collect();
+            terminal::emit(&if screen.open_line { format!("\n{lines}") } else { lines });
+        }
+        Outcome::CheckFailed(stop) | Outcome::RuntimeError(stop) => drop(write!(io::stderr(), "{stop}")),
+        _ => terminal::complain(&format!("error: {}\n", json::RUN_TIMEOUT)),
+    }
+    status(&outcome)
+}
+
+fn run_for_json(input: &Input, options: &Options, checks: Checks) -> Status {
+    let file: &Path = input.path();
+    let executable = match germanium::compile(input, options, checks.into()) {
+        Ok(executable) => executable,
+        Err(report) => {
+            terminal::emit(&json::Answer::new(file, &report).line());
+            return Status::NotVerified;
+        }
+    };
+    let mut output = Vec::new();
+    let outcome = executable.run(&mut io::stdin().lock(), &mut output, &deadline(&executable, options));
+    terminal::emit(&json::Answer::new(file, executable.report()).with_run(&outcome, &output).line());
+    status(&outcome)
+}
+
+/// Thrown when the time that verification has left over is used up.
+fn deadline(executable: &Executable, options: &Options) -> Cancellation {
+    let cancellation = Cancellation::default();
+    if let Some(limit) = options.timeout {
+        let (left, cancellation): (Duration, _) =
+            (limit.saturating_sub(executable.report().time), cancellation.clone());
+        std::thread::spawn(move || {
+            std::thread::sleep(left);
+            cancellation.cancel();
+        });
+    }
+    cancellation
+}
+
+fn status(outcome: &Outcome) -> Status {
+    match outcome {
+        Outcome::Returned(_) => Status::Success,
+        Outcome::CheckFailed(_) => Status::CheckFailed,
+        Outcome::RuntimeError(_) => Status::RuntimeError,
+        _ => Status::NotVerified,
+    }
+}
+
+/// The program's standard output.
+struct Screen {
+    stream: BufWriter<io::Stdout>,
+    /// Whether someone is watching.
+    eager: bool,
+    /// Whether the last line lacks its line break.
+    open_line: bool,
+}
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.open_line = bytes.last().map_or(self.open_line, |&last| last != b'\n');
+        terminal::end_on_error(self.stream.write_all(bytes));
+        if self.eager {
+            terminal::end_on_error(self.stream.flush());
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}

@@ -1,0 +1,58 @@
+//! Which members the options ask for.
+
+use std::collections::BTreeSet;
+
+use regex_lite::Regex;
+
+use super::load::{Loaded, Refusal};
+use crate::dependencies::{Dependencies, Member};
+use crate::{Diagnostic, Options, Verdict};
+
+/// The indices in [`Member::all`] of the members to report on, in order.
+pub(super) fn select(loaded: &Loaded, options: &Options) -> Result<Vec<usize>, Refusal> {
+    let members = Member::all(&loaded.program);
+    let mut selected = match &options.select {
+        Some(names) => with_dependencies(loaded, names)?,
+        None => (0..members.len()).collect(),
+    };
+    let included = options.include_methods.as_deref().map(pattern).transpose()?;
+    let excluded = options.exclude_methods.as_deref().map(pattern).transpose()?;
+    selected.retain(|&index| {
+        let Member::Method(method) = members[index] else { return true };
+        let fits = |pattern: &Regex| pattern.is_match(&loaded.notation.member(&method.name));
+        included.as_ref().is_none_or(fits) && !excluded.as_ref().is_some_and(fits)
+    });
+    if let Some(shard) = options.shard {
+        // Members are dealt out in turn. Each program starts elsewhere, so that many small ones are spread too.
+        let start: usize = members.iter().flat_map(|member| member.name().bytes()).map(usize::from).sum();
+        selected =
+            selected.into_iter().zip(start..).filter(|&(_, ticket)| shard.holds(ticket)).map(|it| it.0).collect();
+    }
+    Ok(selected)
+}
+
+fn with_dependencies(loaded: &Loaded, names: &[String]) -> Result<Vec<usize>, Refusal> {
+    let dependencies = Dependencies::new(&loaded.program);
+    let members = dependencies.members();
+    let mut selected = BTreeSet::new();
+    for index in (0..members.len()).filter(|&index| names.contains(&loaded.notation.member(members[index].name()))) {
+        selected.insert(index);
+        selected.extend(dependencies.of(index).into_iter().filter(|&it| !matches!(members[it], Member::Method(_))));
+    }
+    if selected.is_empty() {
+        return Err(bad_option(&format!("the program has no method, function or predicate {}", names.join(" or "))));
+    }
+    // A member that a pass generated for another, such as a termination proof, has that member's span.
+    let spans = BTreeSet::from_iter(selected.iter().map(|&index| members[index].span()).filter(|span| !span.is_none()));
+    selected.extend((0..members.len()).filter(|&index| spans.contains(&members[index].span())));
+    Ok(Vec::from_iter(selected))
+}
+
+fn pattern(text: &str) -> Result<Regex, Refusal> {
+    Regex::new(&format!("^(?:{text})$"))
+        .map_err(|error| bad_option(&format!("`{text}` is no regular expression: {error}")))
+}
+
+fn bad_option(why: &str) -> Refusal {
+    Refusal::plain(Verdict::Rejected, Diagnostic::BAD_OPTION, format!("Command-line interface: {why}."))
+}
