@@ -9,10 +9,9 @@ use crate::c0::typed::{Variable, VariableId};
 #[derive(Default)]
 pub(super) struct Scope {
     pub variables: Vec<Variable>,
-    /// No variable may hide another, so one map serves all open blocks.
     visible: FxHashMap<String, VariableId>,
-    /// The variables of the open blocks, innermost last.
-    open: Vec<VariableId>,
+    /// The variables of the open blocks, innermost last, each with the one that it wrongly hides.
+    open: Vec<(VariableId, Option<VariableId>)>,
     pub result: Option<VariableId>,
     /// The locals of GVL_C0 that an assignment declared. They last to the end of the method.
     pub implicit: Vec<VariableId>,
@@ -63,14 +62,14 @@ impl Checker {
 
     pub(super) fn declare_variable(&mut self, variable: Variable) -> VariableId {
         let name = &variable.name;
-        let is_new = self.scope.lookup(name).is_none();
-        if !is_new {
+        let hidden = self.scope.lookup(name);
+        if hidden.is_some() {
             self.error(variable.span, format!("The variable `{name}` is already declared."));
         } else if let Some(Global::Typedef(_)) = self.global(name) {
             self.error(variable.span, format!("`{name}` is the name of a type, so it cannot name a variable."));
         }
         let id = self.scope.add(variable);
-        self.scope.open.extend(is_new.then_some(id));
+        self.scope.open.push((id, hidden));
         id
     }
 
@@ -78,8 +77,10 @@ impl Checker {
     pub(super) fn in_block(&mut self, check: impl FnOnce(&mut Checker)) {
         let outer = self.scope.open.len();
         check(self);
-        for id in self.scope.open.drain(outer..) {
-            self.scope.visible.remove(&self.scope.variables[id].name);
+        for (id, hidden) in self.scope.open.drain(outer..).rev() {
+            let name = &self.scope.variables[id].name;
+            self.scope.visible.remove(name);
+            self.scope.visible.extend(hidden.map(|outer| (name.clone(), outer)));
         }
     }
 
