@@ -12,15 +12,20 @@
 //! assert_eq!(report.errors[0].id, "assert.failed:assertion.false");
 //! ```
 //!
+//! A front end makes its programs with the [`builder`], or writes them as JSON. [`compile`] goes on from a verified
+//! program to one that runs.
+//!
 //! The work happens on threads that this crate owns, so any thread may call it, and several may at once. Bad input
 //! never panics: it is an error in the report.
 
 #![warn(missing_docs)]
 
+pub mod builder;
 mod cache;
 mod dependencies;
 mod executable;
 mod input;
+mod interchange;
 mod options;
 mod pipeline;
 mod report;

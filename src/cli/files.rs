@@ -8,7 +8,7 @@ use std::sync::mpsc;
 
 use germanium::{Input, Language};
 
-/// The input that a word on the command line names; `-` is standard input.
+/// The input that a word on the command line names; `-` is standard input, in Viper or JSON.
 pub(super) fn input(path: &Path) -> Result<Input, String> {
     if path != Path::new("-") {
         return Ok(Input::file(path));
@@ -17,7 +17,9 @@ pub(super) fn input(path: &Path) -> Result<Input, String> {
     // Past the library's limit, so that it is the one to refuse.
     let read = io::stdin().take(300 << 20).read_to_end(&mut bytes);
     read.map_err(|error| format!("cannot read standard input: {error}"))?;
-    Ok(Input::text("<stdin>", bytes))
+    // No Viper program starts with a brace. The bytes passed over are white space, or due to the encoding.
+    let is_json = bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{');
+    Ok(Input::text("<stdin>", bytes).with_language(if is_json { Language::Json } else { Language::Viper }))
 }
 
 /// The inputs that the words name. A folder stands for the programs anywhere below it, in the order of their paths.

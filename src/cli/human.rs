@@ -10,6 +10,9 @@ use germanium::{DeclarationKind, Diagnostic, Location, Position, Report, Statist
 
 use super::terminal::count;
 
+/// A longer line was generated, and is not shown.
+const LONGEST_EXCERPT: usize = 10_000;
+
 /// The whole report, in colour.
 pub(super) fn report(file: &Path, report: &Report) -> String {
     let mut text = diagnostics(report);
@@ -35,10 +38,10 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
     let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(&diagnostic.id));
     if let Some(at) = &diagnostic.location {
         let path = at.file.to_string_lossy();
-        group = match report.source(&at.file) {
-            Some(source) => {
+        group = match report.source(&at.file).and_then(|source| Some((source, first_line(source, at)?))) {
+            Some((source, range)) => {
                 let excerpt = Snippet::source(source).path(path);
-                group.element(excerpt.annotation(AnnotationKind::Primary.span(first_line(source, at))))
+                group.element(excerpt.annotation(AnnotationKind::Primary.span(range)))
             }
             None => {
                 group.element(Origin::path(path).line(at.start.line as usize).char_column(at.start.column as usize))
@@ -63,14 +66,14 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
 }
 
 /// The bytes of the location, up to the end of its first line: a whole loop or method would bury the message.
-fn first_line(source: &str, at: &Location) -> Range<usize> {
+fn first_line(source: &str, at: &Location) -> Option<Range<usize>> {
     let line_start: usize = source.split_inclusive('\n').take(at.start.line as usize - 1).map(str::len).sum();
-    let line = source[line_start..].lines().next().unwrap_or_default();
+    let line = source[line_start..].split('\n').next().filter(|line| line.len() <= LONGEST_EXCERPT)?;
     let offset = |position: Position| {
         let column = line.char_indices().nth(position.column as usize - 1).filter(|_| position.line == at.start.line);
         line_start + column.map_or(line.len(), |(offset, _)| offset)
     };
-    offset(at.start)..offset(at.end).max(offset(at.start))
+    Some(offset(at.start)..offset(at.end).max(offset(at.start)))
 }
 
 fn checks(report: &Report) -> String {

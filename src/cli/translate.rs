@@ -29,6 +29,8 @@ pub(super) struct Arguments {
 enum Target {
     /// Viper text
     Viper,
+    /// The IR as JSON, which `verify` reads back
+    Json,
     /// The control-flow graphs, for Graphviz
     Dot,
     /// C with the run-time checks woven in, if the program verifies
@@ -43,6 +45,7 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
     };
     let text = match arguments.to {
         Target::Viper => print(Format::Viper),
+        Target::Json => print(Format::Json),
         Target::Dot => print(Format::Dot),
         Target::C => run::compile(&input, &options, arguments.checks).map(|executable| executable.to_c()),
     };

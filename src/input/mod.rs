@@ -8,15 +8,19 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::builder;
+use crate::interchange::tree;
+
 /// The largest file that is read, in bytes.
 const MAX_FILE_SIZE: usize = 256 << 20;
 
-/// A program to verify: a file, or text that stands in for one.
+/// A program to verify: a file, text that stands in for one, or a [`builder::Program`].
 #[derive(Clone, Debug)]
 pub struct Input {
     path: PathBuf,
     language: Language,
     overlay: HashMap<PathBuf, Arc<[u8]>>,
+    pub(crate) built: Option<Arc<tree::Program>>,
 }
 
 /// A language that programs are written in.
@@ -29,13 +33,15 @@ pub enum Language {
     C0,
     /// GVL_C0: `.gvl`.
     Gvl,
+    /// The IR as JSON: `.json`. A program from the builder counts as this too.
+    Json,
 }
 
 impl Input {
     /// The file at `path`, in the language that its ending names, or else in Viper.
     pub fn file(path: impl Into<PathBuf>) -> Input {
         let path = path.into();
-        Input { language: Language::of(&path).unwrap_or(Language::Viper), path, overlay: HashMap::new() }
+        Input { language: Language::of(&path).unwrap_or(Language::Viper), path, overlay: HashMap::new(), built: None }
     }
 
     /// `text`, as if it were saved at `path`. Imports are looked for beside `path`.
@@ -79,6 +85,12 @@ impl Input {
     }
 }
 
+impl From<builder::Program> for Input {
+    fn from(program: builder::Program) -> Input {
+        Input { built: Some(Arc::new(program.0)), ..Input::file("<built>").with_language(Language::Json) }
+    }
+}
+
 impl Language {
     /// The language that the path's ending names, in any letter case.
     pub fn of(path: &Path) -> Option<Language> {
@@ -86,6 +98,7 @@ impl Language {
             "vpr" | "sil" => Some(Language::Viper),
             "c0" => Some(Language::C0),
             "gvl" => Some(Language::Gvl),
+            "json" => Some(Language::Json),
             _ => None,
         }
     }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use germanium_ir::print::Notation;
+use germanium_ir::print::{self, Notation};
 use germanium_ir::{DiagnosticKind, Program};
+use germanium_translate::Translation;
 
+use crate::interchange::{self, tree};
 use crate::report::{Describer, Sources};
 use crate::{Diagnostic, Input, Language, Options, Verdict};
 
@@ -26,19 +28,17 @@ pub(super) struct Refusal {
 
 impl Loaded {
     pub(super) fn read(input: &Input, options: &Options) -> Result<Loaded, Refusal> {
-        let text = input.read(input.path()).map_err(|why| {
-            let message = format!("Cannot read {}: {why}.", input.path().display());
-            Refusal::plain(Verdict::Rejected, DiagnosticKind::ParseError.id(), message)
-        })?;
-        let language = match input.language() {
-            Language::Viper => germanium_translate::Language::Viper,
-            Language::C0 => germanium_translate::Language::C0,
-            Language::Gvl => germanium_translate::Language::Gvl,
-        };
         let mut sources = Sources::default();
-        let file = sources.files.add(input.path(), text);
-        let (files, settings) = (&mut sources.files, options.for_translation());
-        let translated = germanium_translate::translate(language, files, file, &|path| input.read(path), &settings);
+        let translated = match &input.built {
+            Some(program) => from_tree(program, &mut sources),
+            None => {
+                let text = input.read(input.path()).map_err(|why| {
+                    let message = format!("Cannot read {}: {why}.", input.path().display());
+                    Refusal::plain(Verdict::Rejected, DiagnosticKind::ParseError.id(), message)
+                })?;
+                from_text(input, text, &mut sources, options)
+            }
+        };
         let sources = Arc::new(sources);
         let translation = translated.map_err(|diagnostics| Refusal::of(&diagnostics, sources.clone()))?;
         let warnings = translation.warnings.iter().map(|it| sources.diagnostic(it)).collect();
@@ -63,6 +63,27 @@ impl Loaded {
     pub(super) fn describer(&self) -> Describer<'_> {
         Describer::new(&self.program, &self.sources, &*self.notation)
     }
+}
+
+type Translated = Result<Translation, Vec<germanium_ir::Diagnostic>>;
+
+fn from_text(input: &Input, text: String, sources: &mut Sources, options: &Options) -> Translated {
+    let file = sources.files.add(input.path(), text);
+    let language = match input.language() {
+        Language::Viper => germanium_translate::Language::Viper,
+        Language::C0 => germanium_translate::Language::C0,
+        Language::Gvl => germanium_translate::Language::Gvl,
+        Language::Json => return from_tree(&interchange::parse(&sources.files, file).map_err(|it| vec![it])?, sources),
+    };
+    germanium_translate::translate(language, &mut sources.files, file, &|it| input.read(it), &options.for_translation())
+}
+
+fn from_tree(program: &tree::Program, sources: &mut Sources) -> Translated {
+    Ok(Translation {
+        program: interchange::lower(program, sources)?,
+        notation: Box::new(print::Viper),
+        warnings: Vec::new(),
+    })
 }
 
 impl Refusal {

@@ -13,7 +13,7 @@ use germanium_ir::print;
 use self::load::{Loaded, Refusal};
 use self::prove::{Progress, Proof, prove};
 use self::worker::Job;
-use crate::{Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict};
+use crate::{Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict, interchange};
 
 /// Progress that [`verify_with`] tells of.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,8 @@ pub enum Format {
     Viper,
     /// The control-flow graph of each method, for Graphviz.
     Dot,
+    /// The IR as JSON, with the source positions in it.
+    Json,
 }
 
 /// Verifies a program.
@@ -86,6 +88,7 @@ pub fn translate(input: &Input, options: &Options, format: Format, prepared: boo
         Ok(match format {
             Format::Viper => print::program(program),
             Format::Dot => print::dot(program),
+            Format::Json => interchange::print(&interchange::raise(program, &loaded.sources)),
         })
     })
 }
