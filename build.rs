@@ -15,7 +15,7 @@ fn main() {
     println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{}", if apple { "@executable_path" } else { "$ORIGIN" });
     if let Ok(folder) = env::var("DEP_GERMANIUM_Z3_DIR") {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
-        println!("cargo::rustc-env=GERMANIUM_LINKED_Z3_DIR={folder}");
+        serve_dependents(Path::new(&folder));
     }
 
     let mut hasher = DefaultHasher::new();
@@ -24,6 +24,22 @@ fn main() {
         hash_tree(folder, &mut hasher);
     }
     println!("cargo::rustc-env=GERMANIUM_BUILD={:016x}", hasher.finish());
+}
+
+/// An rpath does not pass to the packages that depend on this one. `cargo run` and `cargo test` do look for libraries
+/// in `OUT_DIR`, and a build script can read `DEP_GERMANIUM_Z3` to set an rpath of its own.
+fn serve_dependents(folder: &Path) {
+    println!("cargo::metadata=z3={}", folder.display());
+    let out = env::var("OUT_DIR").expect("Cargo sets OUT_DIR");
+    println!("cargo::rustc-link-search=native={out}");
+    #[cfg(unix)]
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with("libz3.") {
+            let link = Path::new(&out).join(entry.file_name());
+            fs::remove_file(&link).ok();
+            std::os::unix::fs::symlink(entry.path(), link).ok();
+        }
+    }
 }
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) {

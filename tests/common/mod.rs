@@ -98,6 +98,20 @@ impl Output {
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Output {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Output { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Output {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
+}
+
+/// Viper methods that keep the solver busy for far longer than any test waits: pigeons into too few holes.
+pub fn slow_methods() -> String {
+    let pigeons = 0..16;
+    let parameters = Vec::from_iter(pigeons.clone().map(|a| format!("p{a}: Int"))).join(", ");
+    let housed = pigeons.clone().map(|a| format!("0 <= p{a} && p{a} < 15"));
+    let apart = pigeons.flat_map(|a| (0..a).map(move |b| format!("p{a} != p{b}")));
+    let facts = Vec::from_iter(housed.chain(apart)).join(" && ");
+    (0..40).map(|n| format!("method slow{n}({parameters}) {{ assert !({facts}) }}\n")).collect()
 }
