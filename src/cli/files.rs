@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use germanium::{Input, Language};
+use germanium::{Input, Language, Options};
 
 /// The input that a word on the command line names; `-` is standard input, in Viper or JSON.
 pub(super) fn input(path: &Path) -> Result<Input, String> {
@@ -55,21 +55,33 @@ fn collect(folder: &Path, inputs: &mut Vec<Input>) {
     }
 }
 
-/// Does `work` on up to `threads` items at a time (0 is one for each core), and hands the results on in order.
+/// Shares the threads that `options` allow among several files. Returns how many files to work on at a time.
+pub(super) fn share_threads(options: &mut Options, files: usize) -> usize {
+    if files == 1 {
+        return 1;
+    }
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    // Unless the user set a limit, a few threads to spare keep one heavy file from ending alone on one core.
+    let (threads, at_least) = if options.threads == 0 { (cores, cores.min(4)) } else { (options.threads, 1) };
+    let at_a_time = threads.min(files);
+    options.threads = at_least.max(threads / at_a_time);
+    at_a_time
+}
+
+/// Does `work` on several items at a time, and hands the results on in order.
 pub(super) fn in_order<I: Sync, T: Send>(
     items: &[I],
-    threads: usize,
+    at_a_time: usize,
     work: impl Fn(&I) -> T + Sync,
     mut then: impl FnMut(&I, T),
 ) {
-    if items.len() == 1 || threads == 1 {
+    if at_a_time == 1 {
         return items.iter().for_each(|item| then(item, work(item)));
     }
-    let threads = if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
     let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
     let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < items.len());
     std::thread::scope(|scope| {
-        for sender in vec![sender; threads.min(items.len())] {
+        for sender in vec![sender; at_a_time] {
             let (take, work) = (&take, &work);
             scope.spawn(move || std::iter::from_fn(take).try_for_each(|at| sender.send((at, work(&items[at]))).ok()));
         }

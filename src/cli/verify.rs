@@ -41,7 +41,8 @@ pub(super) struct Arguments {
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
     let inputs = files::inputs(&arguments.files)?;
-    let options = arguments.options()?;
+    let mut options = arguments.options()?;
+    let at_a_time = files::share_threads(&mut options, inputs.len());
     let jobs = inputs.iter().enumerate().map(|(index, input)| {
         let own_log = |folder| smt_folder(folder, input, index, inputs.len());
         Ok((input, arguments.smt_log.as_deref().map(own_log).transpose()?))
@@ -55,7 +56,7 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
         progress.verify(input, &options)
     };
     let mut verdicts = Vec::new();
-    files::in_order(&jobs, options.threads, verify, |(input, _), report| {
+    files::in_order(&jobs, at_a_time, verify, |(input, _), report| {
         verdicts.push(report.verdict);
         progress.suspend(|| arguments.print(input.path(), &report));
     });

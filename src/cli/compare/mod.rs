@@ -67,11 +67,12 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
         (None, None) => Reference::Annotations,
     };
     // Times are only comparable if each side has the machine to itself.
-    let threads = if matches!(reference, Reference::Annotations) { options.threads } else { 1 };
+    let timed = !matches!(reference, Reference::Annotations);
+    let at_a_time = if timed { 1 } else { files::share_threads(&mut options, cases.len()) };
     let mut findings = Vec::new();
     files::in_order(
         &cases,
-        threads,
+        at_a_time,
         |case| compare(case, &reference, &options),
         |case, finding| {
             terminal::show(&finding.describe(case.input.path()));
