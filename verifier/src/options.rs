@@ -1,9 +1,9 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use germanium_ir::Name;
+
+use crate::Cancellation;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -43,19 +43,5 @@ impl Default for Options {
             smt_log: None,
             cancellation: Cancellation::default(),
         }
-    }
-}
-
-/// Stops a verification from another thread, in the middle of a query if need be.
-#[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
-
-impl Cancellation {
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::SeqCst);
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::SeqCst)
     }
 }

@@ -21,6 +21,12 @@ pub struct MemberReport {
     pub statistics: Statistics,
 }
 
+impl MemberReport {
+    pub fn verified(&self) -> bool {
+        self.finished && self.failures.is_empty() && !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MemberKind {
     Function,

@@ -1,0 +1,163 @@
+//! Putting obligations, conditions and chunks in terms that a run can evaluate.
+
+use germanium_ir::residual::{Action, Check, CheckKind, Point};
+use germanium_ir::{Expr, ExprKind, Name, Span};
+
+use crate::rules::{Executor, Result, unsupported};
+use crate::state::{Checking, Env, State};
+
+impl Executor<'_, '_> {
+    /// Moves the path to a point; what is recorded from now on runs there.
+    pub(crate) fn enter(&mut self, state: &mut State, point: Point) {
+        if self.is_gradual() && state.path.depth == 0 {
+            state.recording.point = Some(point);
+            state.recording.steps.clear();
+            self.recorder.visit(state);
+        }
+    }
+
+    /// The expression over the method's own variables, if a run can evaluate it at the current point.
+    pub(super) fn in_own_terms(&self, env: &Env, expr: &Expr) -> Option<Expr> {
+        let is_foreign_old = env.old.is_some() && expr.contains(&|part| matches!(part.kind(), ExprKind::Old(..)));
+        let resolved =
+            env.actuals.resolve(expr).filter(|_| env.bound.is_empty() && env.moment.is_none() && !is_foreign_old)?;
+        self.is_runnable(&resolved, &mut Vec::new()).then_some(resolved)
+    }
+
+    /// Whether a run can evaluate the expression, and the bodies of the functions and predicates in it.
+    fn is_runnable(&self, expr: &Expr, entered: &mut Vec<Name>) -> bool {
+        let members = &self.context.members;
+        let (name, body) = match expr.kind() {
+            ExprKind::Quantified(_)
+            | ExprKind::ForPerm { .. }
+            | ExprKind::CurrentPerm(_)
+            | ExprKind::Wand(..)
+            | ExprKind::InhaleExhale(..) => return false,
+            ExprKind::Acc(_, amount) if *amount.kind() != ExprKind::FullPerm => return false,
+            ExprKind::DomainApp { function, .. } if members.domain_functions[&**function].1.intrinsic.is_none() => {
+                return false;
+            }
+            ExprKind::Unfolding(_, body) | ExprKind::Asserting(_, body) => return self.is_runnable(body, entered),
+            ExprKind::App { function, .. } => (Some(function), members.functions[&**function].body.as_ref()),
+            ExprKind::Predicate(predicate, _) => (Some(predicate), members.predicates[&**predicate].body.as_ref()),
+            _ => (None, None),
+        };
+        let mut runnable = true;
+        if let Some(name) = name.filter(|name| !entered.contains(name)) {
+            entered.push(name.clone());
+            runnable = body.is_some_and(|body| self.is_runnable(body, entered));
+        }
+        expr.for_each_child(|child| runnable = runnable && self.is_runnable(child, entered));
+        runnable
+    }
+
+    pub(super) fn record_check(&mut self, state: &mut State, env: &Env, kind: CheckKind, subject: &Expr) -> Result<()> {
+        if env.checking == Checking::Past {
+            return Err(unsupported(
+                subject.span(),
+                "A run-time check of an earlier state is not supported; specify it in the precondition.",
+            ));
+        }
+        let resolved = self.in_own_terms(env, subject).ok_or_else(|| not_runnable(subject.span()))?;
+        self.record_step(state, env, kind, resolved, 0)
+    }
+
+    pub(super) fn record_separation(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        subject: Option<Expr>,
+        occurrence: usize,
+    ) -> Result<()> {
+        self.record_step(
+            state,
+            env,
+            CheckKind::Separation,
+            subject.ok_or_else(|| not_runnable(env.site.span))?,
+            occurrence,
+        )
+    }
+
+    fn record_step(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        kind: CheckKind,
+        subject: Expr,
+        occurrence: usize,
+    ) -> Result<()> {
+        let conditions = state.recording.conditions.iter().cloned().collect::<Option<Vec<Expr>>>();
+        let conditions = conditions.ok_or_else(|| not_runnable(subject.span()))?;
+        let check = Check { kind, subject, error: env.site.error.clone(), span: env.site.span };
+        self.recorder.need(state, conditions, Action::Check(check), occurrence);
+        Ok(())
+    }
+
+    /// Notes the guard of a scope that has just been opened; `None` if the program has no expression for it.
+    pub(crate) fn note_condition(&mut self, state: &mut State, env: &Env, condition: Option<(&Expr, bool)>) {
+        if self.is_gradual() {
+            let in_own_terms = |(expr, taken): (&Expr, bool)| {
+                self.in_own_terms(env, expr).map(|it| if taken { it } else { it.negated() })
+            };
+            state.recording.conditions.push(condition.and_then(in_own_terms));
+        }
+    }
+
+    /// A hidden local that holds the expression's current value from now on. It costs nothing unless a check needs it.
+    pub(crate) fn capture(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Option<Expr> {
+        if !self.is_gradual() || state.path.depth > 0 {
+            return None;
+        }
+        let value = self.in_own_terms(env, expr)?;
+        if matches!(value.kind(), ExprKind::Int(_) | ExprKind::Null) {
+            return Some(value);
+        }
+        let local = self.recorder.hidden_local(state.recording.point?, &value);
+        let variable = Expr::var(&local, value.span());
+        self.recorder.need(state, Vec::new(), Action::Capture { local, value }, 0);
+        Some(variable)
+    }
+
+    /// The location of a new chunk over hidden locals, in case it comes to be in an exclusion frame.
+    pub(crate) fn capture_origin(&mut self, state: &mut State, env: &Env, location: &Expr) -> Option<Expr> {
+        if !self.is_gradual() || !self.context.gradual().has_exclusion_frames {
+            return None;
+        }
+        let mut is_captured = true;
+        let origin = location.map_children(|arg| {
+            let captured = self.capture(state, env, arg);
+            is_captured &= captured.is_some();
+            captured.unwrap_or_else(|| arg.clone())
+        });
+        is_captured.then_some(origin)
+    }
+
+    /// The paper's `rem`: once a formula that is not completely precise has been consumed, the chunks that remain are
+    /// withheld from whoever receives it.
+    pub(crate) fn exclude_frame(&mut self, state: &mut State, formula: &[Expr], span: Span) -> Result<()> {
+        if !self.context.needs_exclusion_frame(formula) {
+            return Ok(());
+        }
+        let refusal = || unsupported(span, "The exclusion frame here has a permission that a run cannot withhold.");
+        if !state.reserve.is_empty() {
+            return Err(refusal());
+        }
+        for (_, holding) in state.heap.clone().iter() {
+            if !holding.quantified.is_empty() {
+                return Err(refusal());
+            }
+            for chunk in holding.chunks.iter().chain(&holding.optimistic) {
+                let origin = chunk.origin.clone().filter(|origin| self.is_runnable(origin, &mut Vec::new()));
+                let is_whole = !self.context.gradual().has_fractions || chunk.perm.is_one();
+                let origin =
+                    origin.filter(|_| is_whole && self.check(state, &chunk.perm.is_positive())).ok_or_else(refusal)?;
+                self.recorder.need(state, Vec::new(), Action::Exclude(origin), 0);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn not_runnable(span: Span) -> crate::rules::Stop {
+    unsupported(span, "A run-time check over a quantifier, a domain function or an abstract member is not supported.")
+}

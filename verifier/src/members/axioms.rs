@@ -1,0 +1,84 @@
+//! The axioms of a program's domains and functions, as one member may use them.
+
+use germanium_ir::Span;
+use germanium_ir::analysis::ground_domains;
+use germanium_ir::failure::Error;
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::Horizon;
+use crate::program::Context;
+use crate::rules::Executor;
+use crate::solver::Library;
+use crate::state::{Env, Facts, Site, State, Trust};
+use crate::term::{Signature, Sort, Symbol, Term};
+use crate::theory::Axiom;
+
+pub(crate) struct ProgramAxioms<'c, 'p> {
+    pub context: &'c Context<'p>,
+    pub horizon: Horizon,
+}
+
+#[derive(Default)]
+pub(super) struct DomainAxioms {
+    unconditional: Vec<Term>,
+    /// Each axiom under one function of each of its triggers.
+    triggered: FxHashMap<Signature, Vec<Axiom>>,
+}
+
+impl Library for ProgramAxioms<'_, '_> {
+    fn unconditional(&self) -> Vec<Term> {
+        self.domains().unconditional.clone()
+    }
+
+    fn about(&self, signature: &Signature) -> Vec<Axiom> {
+        let mut axioms = self.domains().triggered.get(signature).cloned().unwrap_or_default();
+        if let Symbol::Function(name, _) = &signature.symbol {
+            let rank = self.context.functions.get(name).rank;
+            if Horizon::Function(rank) < self.horizon {
+                axioms.extend_from_slice(&self.context.function(rank).axioms);
+            }
+        }
+        axioms
+    }
+}
+
+impl ProgramAxioms<'_, '_> {
+    fn domains(&self) -> &DomainAxioms {
+        self.context.results.domains.get_or_init(|| DomainAxioms::of(self.context))
+    }
+}
+
+impl DomainAxioms {
+    /// Axioms are never checked for well-definedness, so evaluating them never asks the solver.
+    fn of(context: &Context) -> DomainAxioms {
+        let ground = ground_domains(context.program);
+        let mut executor = Executor::new(context, Horizon::Axioms, 1);
+        let mut env = Env::new(Default::default(), Site::new(Error::Inhale, Span::NONE));
+        (env.definedness, env.assertions) = (Trust::Unchecked, Trust::Unchecked);
+        let mut axioms = DomainAxioms::default();
+        for axiom in &ground.axioms {
+            let mut state = State::default();
+            if let Ok(term) = executor.eval(&mut state, &env, axiom) {
+                state.path.assume(term);
+                state.path.facts.since(&Facts::default()).into_iter().for_each(|fact| axioms.add(fact.term));
+            }
+        }
+        let mut unique: IndexMap<Sort, Vec<Term>> = IndexMap::new();
+        for constant in ground.unique.iter().filter_map(|it| executor.eval(&mut State::default(), &env, it).ok()) {
+            unique.entry(constant.sort().clone()).or_default().push(constant);
+        }
+        unique.into_values().map(Term::distinct).filter(|it| !it.is_true()).for_each(|it| axioms.add(it));
+        axioms
+    }
+
+    fn add(&mut self, term: Term) {
+        let axiom = Axiom::new(term);
+        if axiom.awaits.is_empty() {
+            return self.unconditional.push(axiom.term);
+        }
+        for function in axiom.awaits.iter().filter_map(|functions| functions.first()) {
+            self.triggered.entry(function.clone()).or_default().push(axiom.clone());
+        }
+    }
+}

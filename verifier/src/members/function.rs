@@ -1,0 +1,208 @@
+//! Verifying a function, which also yields its axioms.
+//!
+//! The function's snapshot and parameters are bound variables throughout, so the terms and definitions that evaluating
+//! it leaves behind can be quantified as they are.
+
+use germanium_ir::Expr;
+use germanium_ir::failure::Error;
+
+use super::{Horizon, Member, is_context_free};
+use crate::program::{Context, FunctionInfo};
+use crate::rules::{Executor, Result, guarded_facts, result_name};
+use crate::state::{Env, FactKind, Facts, Polarity, Site, State, Trust};
+use crate::term::{Op, Role, Sort, Symbol, Term};
+use crate::theory::Axiom;
+use crate::{MemberKind, MemberReport};
+
+pub(super) struct VerifiedFunction {
+    pub report: MemberReport,
+    /// None if the contract is ill-formed; without the definition if the body fails.
+    pub axioms: Vec<Axiom>,
+    /// Applications may skip proving that the precondition is well-defined.
+    pub has_sound_precondition: bool,
+}
+
+struct Verification<'v, 'c, 'p> {
+    executor: Executor<'c, 'p>,
+    info: &'v FunctionInfo<'p>,
+    env: Env,
+    /// Stands for the function's value in the facts that become axioms.
+    result: Term,
+}
+
+pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction {
+    let function = info.function;
+    let mut executor =
+        context.executor(Horizon::Function(info.rank), Member(MemberKind::Function, info.rank), &function.annotations);
+    executor.locals.extend(&function.params);
+    let mut env = Env::new(Default::default(), Site::new(Error::FunctionNotWellformed, function.span));
+    env.read_only = !context.options.respect_function_pre_perm_amounts;
+    env.bound.extend(info.has_snapshot.then(|| Term::var("%snapshot", 0, Sort::Snapshot)));
+    let (env, _) = executor.bind_variables(&env, &function.params);
+    let result = Term::var("%result", 0, context.sort(&function.ty));
+    let mut verification = Verification { executor, info, env, result };
+
+    let (mut axioms, starts) = (verification.linking_axioms(), verification.produce_precondition());
+    let has_sound_precondition = !verification.executor.has_failed() && is_context_free(&function.pres);
+    let postcondition = verification.on_each_path(&starts, Verification::postcondition);
+    if let Some(facts) = postcondition {
+        axioms.extend((!function.posts.is_empty()).then(|| verification.axiom(Role::Limited, Vec::new(), facts)));
+        // Recursive applications may assume the postcondition, but not the definition.
+        axioms.iter().filter(|_| info.has_limited).for_each(|axiom| verification.executor.solver.offer(axiom.clone()));
+        let definition = function
+            .body
+            .as_ref()
+            .and_then(|body| verification.on_each_path(&starts, |it, state| it.definition(state, body)));
+        if let Some(facts) = definition {
+            let triggers = verification.predicate_triggers();
+            axioms.extend((!triggers.is_empty()).then(|| verification.marker_axiom()));
+            axioms.push(verification.axiom(Role::Full, triggers, facts));
+        }
+    }
+    let report = verification.executor.report(&function.name, MemberKind::Function, function.span);
+    VerifiedFunction { report, axioms, has_sound_precondition }
+}
+
+impl Verification<'_, '_, '_> {
+    fn produce_precondition(&mut self) -> Vec<State> {
+        let mut state = State { store: self.env.store.clone(), ..State::default() };
+        state.heap.unbounded = self.env.read_only;
+        let snapshot = self.info.has_snapshot.then(|| self.env.bound[0].clone());
+        let paths = self
+            .executor
+            .produce_clauses(state, &self.env, &self.info.function.pres, snapshot, &|clause| Some(ill_formed(clause)));
+        self.executor
+            .survivors(paths)
+            .into_iter()
+            .map(|(state, ())| State { old: state.heap.clone(), ..state })
+            .collect()
+    }
+
+    /// The conjunction of what `rule` yields on each path, unless one fails.
+    fn on_each_path(
+        &mut self,
+        starts: &[State],
+        mut rule: impl FnMut(&mut Self, State) -> Result<Term>,
+    ) -> Option<Term> {
+        let mut facts = Vec::new();
+        for start in starts {
+            if self.executor.has_failed() {
+                return None;
+            }
+            let mut state = start.clone();
+            state.path.branch(Term::bool(true));
+            facts.extend(rule(self, state).map_err(|stop| self.executor.record(stop)));
+        }
+        (!self.executor.has_failed()).then(|| Term::all(facts))
+    }
+
+    /// Checks that the postcondition is well-defined, and returns it.
+    fn postcondition(&mut self, mut state: State) -> Result<Term> {
+        let mut env = Env { polarity: Polarity::Inhale, ..self.env.clone() };
+        env.store.insert(result_name(), self.result.clone());
+        env.bound.push(self.result.clone());
+        for clause in &self.info.function.posts {
+            for conjunct in clause.conjuncts() {
+                let fact = self.executor.eval(&mut state, &env.at(ill_formed(clause)), conjunct)?;
+                state.path.add(fact, FactKind::Definition, 0);
+            }
+        }
+        Ok(definitions(&state))
+    }
+
+    /// Checks the body against the postcondition, and returns what the result is.
+    fn definition(&mut self, mut state: State, body: &Expr) -> Result<Term> {
+        let function = self.info.function;
+        let value = self.executor.eval(&mut state, &self.env, body)?;
+        let mut defined = state.clone();
+        defined.path.add(self.result.equals(&value), FactKind::Definition, 0);
+
+        let mut env = self.env.clone();
+        env.store.insert(result_name(), self.executor.name(&mut state, &self.env, value));
+        env.definedness = if is_context_free(&function.posts) { Trust::Proved } else { Trust::Prove };
+        let site = |clause: &Expr| Some(Site::new(Error::Postcondition(function.name.clone()), clause.span()));
+        let paths = self.executor.consume_clauses(state, &env, &function.posts, &site);
+        self.executor.paths += self.executor.survivors(paths).len();
+        Ok(definitions(&defined))
+    }
+
+    /// Under the precondition predicate, `facts` hold of the function's value.
+    fn axiom(&self, role: Role, mut triggers: Vec<Vec<Term>>, facts: Term) -> Axiom {
+        let value = self.symbol(role);
+        let facts = self
+            .with_limited_recursion(&facts)
+            .substitute(std::slice::from_ref(&self.result), std::slice::from_ref(&value));
+        let guard = if self.info.is_total { Term::bool(true) } else { self.symbol(Role::Precondition) };
+        triggers.insert(0, vec![value]);
+        Axiom::triggered(&self.env.bound, &triggers, guard.implies(&facts))
+    }
+
+    /// Limits the calls that could lead back here, so that a definition unrolls once for each application in the program.
+    fn with_limited_recursion(&self, facts: &Term) -> Term {
+        let functions = &self.executor.context.functions;
+        facts.map_symbols(&|symbol| match symbol {
+            Symbol::Function(name, Role::Full) => {
+                let callee = functions.get(name);
+                let leads_back = callee.cycle == self.info.cycle || callee.rank > self.info.rank;
+                (callee.has_limited && leads_back).then(|| Symbol::Function(name.clone(), Role::Limited))
+            }
+            _ => None,
+        })
+    }
+
+    fn linking_axioms(&self) -> Vec<Axiom> {
+        let (full, limited) = (self.symbol(Role::Full), self.symbol(Role::Limited));
+        let mut marker = self.marker_axiom();
+        self.symbol(Role::Stateless).signature().into_iter().for_each(|stateless| marker.await_also(stateless));
+        let mut axioms = vec![marker];
+        axioms.extend(
+            self.info
+                .has_limited
+                .then(|| Axiom::triggered(&self.env.bound, &[vec![full.clone()]], limited.equals(&full))),
+        );
+        axioms
+    }
+
+    fn marker_axiom(&self) -> Axiom {
+        Axiom::triggered(&self.env.bound, &[vec![self.symbol(Role::Limited)]], self.symbol(Role::Stateless))
+    }
+
+    /// The definition also fires where an instance that the function recurses over is folded or unfolded.
+    fn predicate_triggers(&self) -> Vec<Vec<Term>> {
+        let is_over_formals = |trigger: &&Term| {
+            trigger.args()[1..]
+                .iter()
+                .all(|arg| !arg.contains(&|part| matches!(part.op(), Op::Var(..)) && !self.env.bound.contains(part)))
+        };
+        let instances =
+            self.executor.unfolded.around_recursion.iter().filter(|_| !self.info.opaque).filter(is_over_formals);
+        instances.map(|instance| vec![self.symbol(Role::Stateless), instance.clone()]).collect()
+    }
+
+    /// One of the function's symbols, over its formals.
+    fn symbol(&self, role: Role) -> Term {
+        let (name, formals) = (self.info.function.name.clone(), self.env.bound.as_slice());
+        match role {
+            Role::Precondition => Term::app(Symbol::Function(name, role), formals, Sort::Bool),
+            Role::Stateless => {
+                Term::app(Symbol::Function(name, role), &formals[usize::from(self.info.has_snapshot)..], Sort::Bool)
+            }
+            Role::Limited if self.info.has_limited => {
+                Term::app(Symbol::Function(name, role), formals, self.result.sort().clone())
+            }
+            Role::Limited | Role::Full => {
+                Term::app(Symbol::Function(name, Role::Full), formals, self.result.sort().clone())
+            }
+        }
+    }
+}
+
+fn ill_formed(clause: &Expr) -> Site {
+    Site::new(Error::ContractNotWellformed, clause.span())
+}
+
+/// The definitions of a path, under its branch conditions. The other facts follow from the precondition, which each
+/// application has proved for itself.
+fn definitions(state: &State) -> Term {
+    guarded_facts(&state.path.facts.since(&Facts::default()), |fact| fact.kind == FactKind::Definition)
+}

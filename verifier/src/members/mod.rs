@@ -1,0 +1,192 @@
+//! Verifying functions, predicates and methods, and what they may assume of each other.
+//!
+//! A member's result is computed by whoever first needs it. Members rely only on those below their [`Horizon`], so no
+//! two ever wait for each other, and no answer depends on who ran first.
+
+mod axioms;
+mod function;
+mod method;
+
+use std::sync::OnceLock;
+
+pub(crate) use axioms::ProgramAxioms;
+use germanium_ir::failure::Error;
+use germanium_ir::{Annotation, Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Predicate, Program, Span};
+use rustc_hash::FxHashMap;
+
+use self::axioms::DomainAxioms;
+use self::function::VerifiedFunction;
+use crate::program::Context;
+use crate::rules::{Executor, Forked};
+use crate::state::{Checking, Env, Site, Specification, State};
+use crate::{ExhaleMode, MemberKind, MemberReport, Statistics, gradual};
+
+/// Who is asking, in order of what they may rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Horizon {
+    Axioms,
+    /// The function of this rank.
+    Function(usize),
+    Predicate,
+    Contract,
+    Method,
+}
+
+/// A member by its index: a function's rank, else its place in the program.
+#[derive(Clone, Copy)]
+pub(crate) struct Member(pub MemberKind, pub usize);
+
+pub(crate) struct Results<'p> {
+    domains: OnceLock<DomainAxioms>,
+    functions: Vec<OnceLock<VerifiedFunction>>,
+    predicates: Vec<OnceLock<MemberReport>>,
+    contracts: Vec<OnceLock<bool>>,
+    indices: FxHashMap<&'p str, usize>,
+}
+
+impl<'p> Results<'p> {
+    pub(crate) fn new(program: &'p Program) -> Results<'p> {
+        let predicates = program.predicates.iter().map(|it| &*it.name).zip(0..);
+        Results {
+            domains: OnceLock::new(),
+            functions: program.functions.iter().map(|_| OnceLock::new()).collect(),
+            predicates: program.predicates.iter().map(|_| OnceLock::new()).collect(),
+            contracts: program.methods.iter().map(|_| OnceLock::new()).collect(),
+            indices: predicates.chain(program.methods.iter().map(|it| &*it.name).zip(0..)).collect(),
+        }
+    }
+}
+
+impl<'p> Context<'p> {
+    pub(crate) fn verify(&self, Member(kind, index): Member) -> MemberReport {
+        match kind {
+            MemberKind::Function => self.function(index).report.clone(),
+            MemberKind::Predicate => self.predicate(index).clone(),
+            MemberKind::Method => method::verify(self, index),
+        }
+    }
+
+    /// Whether the specification is known to be well-defined wherever it is used.
+    pub(crate) fn is_well_formed(&self, specification: &Specification, horizon: Horizon) -> bool {
+        match specification {
+            Specification::Function(name) => {
+                let rank = self.functions.get(name).rank;
+                Horizon::Function(rank) < horizon && self.function(rank).has_sound_precondition
+            }
+            Specification::Predicate(name) => {
+                let index = self.results.indices[&**name];
+                Horizon::Predicate < horizon
+                    && is_context_free(self.program.predicates[index].body.as_slice())
+                    && self.predicate(index).verified()
+            }
+            Specification::Contract(name) => {
+                let index = self.results.indices[&**name];
+                Horizon::Contract < horizon
+                    && *self.results.contracts[index].get_or_init(|| method::has_sound_contract(self, index))
+            }
+        }
+    }
+
+    fn function(&self, rank: usize) -> &VerifiedFunction {
+        self.results.functions[rank].get_or_init(|| function::verify(self, &self.functions.ordered[rank]))
+    }
+
+    /// A predicate is well-formed if its body can be produced into an empty heap.
+    fn predicate(&self, index: usize) -> &MemberReport {
+        self.results.predicates[index].get_or_init(|| {
+            let Predicate { name, params, body, annotations, span } = &self.program.predicates[index];
+            let mut executor = self.executor(Horizon::Predicate, Member(MemberKind::Predicate, index), annotations);
+            executor.locals.extend(params);
+            let produce = |this: &mut Executor| {
+                let mut state = State::default();
+                this.havoc(&mut state, params);
+                let env = Env {
+                    checking: Checking::Established,
+                    ..state.env(Site::new(Error::PredicateNotWellformed, *span))
+                };
+                this.produce(state, &env, body.as_slice(), None)
+            };
+            if !executor.speculate(|this| produce(this)?.into_iter().try_for_each(|path| path.map(drop))) {
+                let paths = produce(&mut executor);
+                executor.survivors(paths);
+            }
+            executor.report(name, MemberKind::Predicate, *span)
+        })
+    }
+
+    fn executor(&self, horizon: Horizon, Member(kind, index): Member, annotations: &[Annotation]) -> Executor<'_, 'p> {
+        // Only the symbols of functions and domains are seen by others.
+        let mut executor =
+            Executor::new(self, horizon, if kind == MemberKind::Function { index as u32 + 2 } else { 0 });
+        for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
+            executor.exhale_mode = match annotation.values.first().map(String::as_str) {
+                Some("0" | "greedy") => ExhaleMode::Greedy,
+                Some("1" | "mce" | "moreCompleteExhale") => ExhaleMode::Complete,
+                Some("2" | "mceOnDemand") => ExhaleMode::OnDemand,
+                _ => executor.exhale_mode,
+            };
+        }
+        executor
+    }
+}
+
+/// Whether being well-formed in one state makes the formula well-defined in any that it is produced or consumed in.
+pub(crate) fn is_context_free(formula: &[Expr]) -> bool {
+    let varies = |expr: &Expr| {
+        matches!(
+            expr.kind(),
+            ExprKind::InhaleExhale(..)
+                | ExprKind::CurrentPerm(_)
+                | ExprKind::ForPerm { .. }
+                | ExprKind::Old(Some(_), _)
+        )
+    };
+    !formula.iter().any(|clause| clause.contains(&varies))
+}
+
+impl Executor<'_, '_> {
+    /// Records the failures among these paths, and returns the others.
+    fn survivors<T>(&mut self, paths: Forked<T>) -> Vec<(State, T)> {
+        let paths = paths.unwrap_or_else(|stop| vec![Err(stop)]);
+        paths.into_iter().filter_map(|path| path.map_err(|stop| self.record(stop)).ok()).collect()
+    }
+
+    fn has_failed(&self) -> bool {
+        !self.failures.is_empty()
+            || self.diagnostics.iter().any(Diagnostic::is_error)
+            || self.context.options.cancellation.is_cancelled()
+    }
+
+    fn report(mut self, name: &Name, kind: MemberKind, span: Span) -> MemberReport {
+        let options = self.context.options;
+        if let (Some(folder), Some(log)) = (&options.smt_log, self.solver.log()) {
+            let path = folder.join(format!("{name}.smt2"));
+            if let Err(error) = std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, log)) {
+                let message = format!("Could not write {}: {error}", path.display());
+                self.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
+            }
+        }
+        let (mut errors, forgiven) = gradual::forgive(self.failures);
+        if options.errors_to_report > 0 {
+            errors.truncate(options.errors_to_report);
+        }
+        let residual = self.recorder.finish().map_err(|refusal| self.diagnostics.push(refusal)).unwrap_or_default();
+        let proved = self.obligations.values().filter(|proved| **proved).count();
+        MemberReport {
+            name: name.clone(),
+            kind,
+            span,
+            finished: !options.cancellation.is_cancelled(),
+            failures: errors.into_iter().map(|failed| failed.failure).collect(),
+            forgiven: forgiven.into_iter().map(|failed| failed.failure).collect(),
+            diagnostics: self.diagnostics,
+            residual,
+            statistics: Statistics {
+                proved,
+                paths: self.paths,
+                time: self.started.elapsed(),
+                ..self.solver.statistics
+            },
+        }
+    }
+}

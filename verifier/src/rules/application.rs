@@ -1,0 +1,81 @@
+//! Applications of functions.
+
+use germanium_ir::failure::Error;
+use germanium_ir::{Expr, ExprKind, Name, Type};
+
+use super::{Executor, Result};
+use crate::members::Horizon;
+use crate::program::FunctionInfo;
+use crate::state::{Env, Site, Specification, State, Trust};
+use crate::term::{Role, Sort, Symbol, Term};
+
+/// Finds the predicate instances that are unfolded around a function's recursive calls. Folding or unfolding such an
+/// instance triggers the function's definition.
+#[derive(Default)]
+pub(crate) struct Unfolded {
+    /// The trigger of the outermost `unfolding` being evaluated.
+    pub outermost: Option<Term>,
+    pub around_recursion: Vec<Term>,
+}
+
+impl Executor<'_, '_> {
+    /// Consumes the precondition for its snapshot, restores the heap, and assumes the precondition predicate.
+    pub(super) fn eval_application(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
+        let ExprKind::App { function, args, reveal } = expr.kind() else { unreachable!("only applications come here") };
+        let info = self.context.functions.get(function);
+        let mut values = self.eval_all(state, env, args)?;
+        let snapshot = self.consume_precondition(state, env, info, &values, expr)?;
+        if info.has_snapshot {
+            values.insert(0, snapshot);
+        }
+        if !info.is_total && (env.definedness != Trust::Unchecked || self.horizon == Horizon::Axioms) {
+            let holds = Term::app(Symbol::Function(function.clone(), Role::Precondition), values.clone(), Sort::Bool);
+            self.define(state, env, holds, state.path.depth);
+        }
+        if self.horizon == Horizon::Function(info.rank) && env.nesting == 0 {
+            self.unfolded.around_recursion.extend(self.unfolded.outermost.clone());
+        }
+        let role = if info.opaque && !reveal { Role::Limited } else { Role::Full };
+        Ok(Term::app(Symbol::Function(function.clone(), role), values, self.context.sort(expr.ty())))
+    }
+
+    fn consume_precondition(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        info: &FunctionInfo,
+        values: &[Term],
+        expr: &Expr,
+    ) -> Result<Term> {
+        let (function, ExprKind::App { args, .. }) = (info.function, expr.kind()) else {
+            unreachable!("only applications come here")
+        };
+        if function.pres.is_empty() {
+            return Ok(Term::unit());
+        }
+        let site = Site::new(Error::ApplicationPrecondition(function.name.clone()), expr.span());
+        let site = Site { blame: function.blame.clone(), ..site.showing(&function.params, args) };
+        let mut inner = env.side_condition().at(site).enter(
+            Specification::Function(function.name.clone()),
+            &function.params,
+            values,
+            args,
+        );
+        inner.read_only = !self.context.options.respect_function_pre_perm_amounts;
+        inner.wants_snapshot = true;
+        inner.unfoldings.get_or_insert_default();
+        self.joined(state, |this, state| this.consume(state, &inner, &function.pres))
+    }
+
+    pub(crate) fn domain_application(&self, function: &Name, type_args: &[Type], args: Vec<Term>, ty: &Type) -> Term {
+        let sort = self.context.sort(ty);
+        if let Some(operator) = &self.context.members.domain_functions[&**function].1.interpretation {
+            return Term::interpreted(operator, args, sort);
+        }
+        let name = match type_args {
+            [] => function.clone(),
+            _ => Type::Domain(function.clone(), type_args.into()).to_string().into(),
+        };
+        Term::app(Symbol::Domain(name), args, sort)
+    }
+}

@@ -1,0 +1,82 @@
+//! Method calls.
+
+use germanium_ir::failure::Error;
+use germanium_ir::residual::Point;
+use germanium_ir::{Expr, Local, Method, Name, StmtId};
+
+use super::{Executor, Forked};
+use crate::state::{Actuals, Checking, Env, Site, Specification, State};
+use crate::term::Term;
+
+/// Front ends declare a method with this prefix and the name of a resource, and call it to havoc all of that resource.
+const HAVOC_ALL: &str = "___silicon_hack407_havoc_all_";
+
+impl Executor<'_, '_> {
+    /// SExecCall and SGuardCall.
+    pub(super) fn exec_call(
+        &mut self,
+        mut state: State,
+        env: &Env,
+        id: StmtId,
+        targets: &[Local],
+        name: &Name,
+        args: &[Expr],
+    ) -> Forked<()> {
+        let callee = self.context.members.methods[&**name];
+        let havocked = name.strip_prefix(HAVOC_ALL).and_then(|name| self.context.resources.named(name));
+        if let Some(resource) = havocked.filter(|_| !self.is_gradual()) {
+            self.havoc_where(&mut state, env, resource, &Term::bool(true));
+        }
+        let values = self.eval_all(&mut state, env, args)?;
+        let mut contract = env.enter(Specification::Contract(name.clone()), &callee.params, &values, args);
+        contract.unfoldings = Some(Vec::new());
+        let site = |error| Site {
+            blame: env.site.blame.clone(),
+            ..Site::new(error, env.site.span).showing(&callee.params, args)
+        };
+
+        self.enter(&mut state, Point::Consume(id));
+        let paths = self.consume(state, &contract.at(site(Error::CallPrecondition(name.clone()))), &callee.pres);
+        self.then(paths, |this, mut state, _| {
+            let mut post = contract.at(site(Error::Call));
+            post.actuals = this.capture_call(&mut state, env, callee, targets, args);
+            post.old = Some(state.before.clone());
+            post.checking = Checking::Established;
+            this.exclude_frame(&mut state, &callee.pres, env.site.span)?;
+            for (result, target) in callee.results.iter().zip(targets) {
+                let value = this.fresh(&target.name, &env.bound, this.context.sort(&result.ty));
+                post.store.insert(result.name.clone(), value.clone());
+                state.store.insert(target.name.clone(), value);
+            }
+            this.enter(&mut state, Point::Produce(id));
+            this.produce(state, &post, &callee.posts, None)
+        })
+    }
+
+    /// What the callee's parameters and results stand for once the call is over, and may have changed its arguments.
+    fn capture_call(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        callee: &Method,
+        targets: &[Local],
+        args: &[Expr],
+    ) -> Actuals {
+        if !self.is_gradual() {
+            return Actuals::default();
+        }
+        let mut bindings: Vec<(Name, Expr)> = Vec::new();
+        for (param, arg) in callee.params.iter().zip(args) {
+            let Some(captured) = self.capture(state, env, arg) else { return Actuals::Unknown };
+            bindings.push((param.name.clone(), captured));
+        }
+        bindings.extend(
+            callee
+                .results
+                .iter()
+                .zip(targets)
+                .map(|(result, target)| (result.name.clone(), Expr::var(target, target.span))),
+        );
+        Actuals::default().with(bindings)
+    }
+}

@@ -1,0 +1,214 @@
+//! Statements that do not transfer control.
+
+use std::sync::Arc;
+
+use germanium_ir::failure::Error;
+use germanium_ir::residual::Point;
+use germanium_ir::{Expr, ExprKind, Local, Name, Span, Stmt, StmtId, StmtKind};
+
+use super::control::Body;
+use super::permissions::{Access, parts};
+use super::{Executor, Forked, Result, Stop, single, unsupported};
+use crate::state::{Amount, Chunk, Env, Labelled, Site, State};
+use crate::term::{Builtin, Op, Sort, Symbol, Term};
+
+impl<'p> Executor<'_, 'p> {
+    pub(super) fn exec(&mut self, mut state: State, body: &Body<'p>, stmt: &'p Stmt) -> Forked<()> {
+        let id = body.numbering.id(stmt);
+        let (error, span) = blame(stmt);
+        let env = &state.env(Site { blame: stmt.blame.clone(), ..Site::new(error, span) });
+        let is_formula = matches!(stmt.kind, StmtKind::Assert(_) | StmtKind::Exhale(_));
+        self.enter(&mut state, if is_formula { Point::Consume(id) } else { Point::Operands(id) });
+        match &stmt.kind {
+            StmtKind::Assign { target, value } => self.exec_assign(&mut state, env, target, value)?,
+            StmtKind::FieldAssign { location, value } => return self.exec_field_assign(state, env, location, value),
+            StmtKind::New { target, fields } => self.exec_new(&mut state, env, id, target, fields),
+            StmtKind::Call { targets, method, args } => return self.exec_call(state, env, id, targets, method, args),
+            StmtKind::Inhale(formula) => return self.produce(state, env, std::slice::from_ref(formula), None),
+            StmtKind::Exhale(formula) => {
+                let paths = self.consume(state, env, std::slice::from_ref(formula));
+                return self.each(paths, |_, _, _| Ok(()));
+            }
+            StmtKind::Assert(formula) => return self.exec_assert(state, env, formula),
+            StmtKind::Refute(formula) => self.exec_refute(&state, env, stmt, formula)?,
+            StmtKind::Fold(acc) => return self.exec_fold(state, env, id, acc),
+            StmtKind::Unfold(acc) => return self.exec_unfold(state, env, id, acc),
+            StmtKind::Package { wand, script } => self.exec_package(&mut state, env, body, wand, script)?,
+            StmtKind::Apply(wand) => return self.exec_apply(state, env, wand),
+            StmtKind::Quasihavoc { vars, condition, resource } => {
+                self.exec_quasihavoc(&mut state, env, stmt, vars, condition.as_ref(), resource)?
+            }
+            StmtKind::Label { name, .. } => drop(
+                state.labels.insert(name.clone(), Labelled { heap: state.heap.clone(), reached: Term::bool(true) }),
+            ),
+            StmtKind::Trap { unless, .. } => return self.produce(state, env, std::slice::from_ref(unless), None),
+            StmtKind::Unreachable => {}
+            StmtKind::Assume(_) => {
+                return Err(unsupported(stmt.span, "An assume statement must be rewritten before verification."));
+            }
+            StmtKind::If { .. }
+            | StmtKind::While { .. }
+            | StmtKind::Goto(_)
+            | StmtKind::Block(_)
+            | StmtKind::Return => {
+                unreachable!("control flow is in the edges of the graph")
+            }
+        }
+        single(state, ())
+    }
+
+    /// SExecAssign and SGuardAssign.
+    fn exec_assign(&mut self, state: &mut State, env: &Env, target: &Local, value: &Expr) -> Result<()> {
+        let value = self.eval_stored(state, env, value)?;
+        state.store.insert(target.name.clone(), value);
+        Ok(())
+    }
+
+    /// A computed value gets a name, so that its term is there for triggers and stays out of later ones.
+    fn eval_stored(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
+        let value = self.eval(state, env, expr)?;
+        let is_read = value.is(Builtin::Unwrap) || matches!(value.op(), Op::Not if value.args()[0].args().is_empty());
+        Ok(if is_read { value } else { self.name(state, env, value) })
+    }
+
+    /// SExecAssignField and SGuardAssignField.
+    fn exec_field_assign(&mut self, mut state: State, env: &Env, location: &Expr, value: &Expr) -> Forked<()> {
+        let (resource, args) = self.locate(&mut state, env, location)?;
+        let value = self.eval_stored(&mut state, env, value)?;
+        let access = Access { resource, args, amount: Amount { term: Term::full_perm(), wildcard: false }, location };
+        let is_target = |chunk: &Arc<Chunk>| chunk.perm.is_one() && state.path.knows_equal(&chunk.args, &access.args);
+        if let Some(index) = state.heap.get(resource.id).chunks.iter().position(is_target) {
+            self.count_obligation(env, location, true);
+            self.forget_overlaps(&mut state, &access);
+            Arc::make_mut(&mut state.heap.get_mut(resource.id).chunks[index]).value = value;
+            return single(state, ());
+        }
+        let paths = self.consuming(state, |this, mut state| {
+            this.take(&mut state, env, &access)?;
+            single(state, ())
+        });
+        self.each(paths, |this, state, ()| {
+            let origin = this.capture_origin(state, env, location);
+            this.add(
+                state,
+                env,
+                resource,
+                Chunk { origin, ..Chunk::new(access.args.clone(), Term::full_perm(), value.clone()) },
+            );
+            Ok(())
+        })
+    }
+
+    /// SExecAlloc. The object is born after all that the state holds, which tells it from each in one fact.
+    fn exec_new(&mut self, state: &mut State, env: &Env, id: StmtId, target: &Local, fields: &[Name]) {
+        let number = self.symbols.number();
+        let object = Term::app(Symbol::Allocation(number), [], Sort::Ref);
+        let birth = |object: &Term| object.apply(Builtin::Birth, &[]);
+        let chunks = state.heap.iter().flat_map(|(_, holding)| holding.chunks.iter().chain(&holding.optimistic));
+        let held = state.store.values().chain(chunks.flat_map(|chunk| chunk.args.iter().chain([&chunk.value])));
+        for term in held {
+            match term.sort() {
+                Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || state.born.contains(term) => {}
+                Sort::Ref => {
+                    state.born.insert(term.clone());
+                    state.path.assume(birth(term).lt(&Term::int(number)));
+                }
+                Sort::Set(element) | Sort::Seq(element) if **element == Sort::Ref => {
+                    state.path.assume(term.apply(Builtin::Contains, std::slice::from_ref(&object)).not());
+                }
+                _ => {}
+            }
+        }
+        state.path.assume(
+            birth(&object)
+                .equals(&Term::int(number))
+                .and(&Term::builtin(Builtin::Birth, [Term::null()]).lt(&Term::int(0))),
+        );
+        state.store.insert(target.name.clone(), object.clone());
+        self.enter(state, Point::Produce(id));
+        for field in fields.iter().map(|name| self.context.members.fields[&**name]) {
+            let Some(resource) = self.context.resources.named(&field.name) else { continue };
+            let location = Expr::new(
+                ExprKind::Field(Expr::var(target, target.span), field.name.clone()),
+                field.ty.clone(),
+                target.span,
+            );
+            let mut chunk = Chunk::new(
+                vec![object.clone()],
+                Term::full_perm(),
+                self.fresh(&field.name, &[], resource.value.clone()),
+            );
+            chunk.origin = self.capture_origin(state, env, &location);
+            self.add(state, env, resource, chunk);
+        }
+    }
+
+    /// SExecAssert and SGuardAssert. Only `assert ? && ..` is judged as in an imprecise state; the heaps and the
+    /// imprecise flag stay as they were.
+    fn exec_assert(&mut self, mut state: State, env: &Env, formula: &Expr) -> Forked<()> {
+        let (heap, imprecise) = (state.heap.clone(), state.imprecise);
+        if formula.conjuncts().iter().any(|conjunct| *conjunct.kind() == ExprKind::Imprecise) {
+            self.become_imprecise(&mut state, formula.span())?;
+        }
+        let paths = self.consume(state, env, std::slice::from_ref(formula));
+        self.each(paths, |_, state, _| {
+            // What an assertion in a proof script takes from the reserve stays in the script's heap.
+            state.heap = if state.reserve.is_empty() { heap.clone() } else { state.before.clone() };
+            state.imprecise = imprecise;
+            Ok(())
+        })
+    }
+
+    /// Asserts on a side branch, where a failure is what is hoped for.
+    fn exec_refute(&mut self, state: &State, env: &Env, stmt: &Stmt, formula: &Expr) -> Result<()> {
+        if state.imprecise {
+            return Err(unsupported(stmt.span, "refute is not supported in an imprecise state."));
+        }
+        let reported = self.failures.len();
+        let paths =
+            self.consume(state.clone(), env, std::slice::from_ref(formula)).unwrap_or_else(|stop| vec![Err(stop)]);
+        let survived: Vec<Stop> =
+            self.failures.drain(reported..).map(|failed| Stop::Failed(Box::new(failed))).collect();
+        for stop in survived.into_iter().chain(paths.into_iter().filter_map(Result::err)) {
+            match stop {
+                Stop::Failed(failed) if failed.failure.error == Error::Assert => {
+                    drop(self.refuted.insert(std::ptr::from_ref(stmt) as usize))
+                }
+                Stop::Infeasible => {}
+                stop => return Err(stop),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    /// The environment of a statement.
+    pub(crate) fn env(&self, site: Site) -> Env {
+        let mut env = Env { optimistic: self.imprecise, ..Env::new(self.store.clone(), site) };
+        if let Some(package) = &self.package {
+            (env.bound, env.lhs) = (package.bound.clone(), Some(package.lhs.clone()));
+        }
+        env
+    }
+}
+
+/// How and where a failure of this statement is reported.
+fn blame(stmt: &Stmt) -> (Error, Span) {
+    match &stmt.kind {
+        StmtKind::Call { .. } => (Error::Call, stmt.span),
+        StmtKind::Inhale(formula) | StmtKind::Assume(formula) => (Error::Inhale, formula.span()),
+        StmtKind::Exhale(formula) => (Error::Exhale, formula.span()),
+        StmtKind::Assert(formula) | StmtKind::Refute(formula) | StmtKind::Trap { unless: formula, .. } => {
+            (Error::Assert, formula.span())
+        }
+        StmtKind::Fold(acc) => (Error::Fold(parts(acc).0.clone()), stmt.span),
+        StmtKind::Unfold(acc) => (Error::Unfold(parts(acc).0.clone()), stmt.span),
+        StmtKind::Package { .. } => (Error::Package, stmt.span),
+        StmtKind::Apply(_) => (Error::Apply, stmt.span),
+        StmtKind::Quasihavoc { vars, resource, .. } => {
+            (if vars.is_empty() { Error::Quasihavoc } else { Error::Quasihavocall }, resource.span())
+        }
+        _ => (Error::Assignment, stmt.span),
+    }
+}

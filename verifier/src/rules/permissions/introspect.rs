@@ -1,0 +1,84 @@
+//! `perm` and `forperm`. During a consume, they see what is left so far.
+
+use germanium_ir::{Expr, ExprKind, Local};
+
+use super::add::is_bounded;
+use crate::rules::{Executor, Result, unsupported};
+use crate::state::{Env, Heap, State};
+use crate::term::{Builtin, Term, infer_triggers};
+
+impl Executor<'_, '_> {
+    pub(crate) fn eval_perm(&mut self, state: &mut State, env: &Env, location: &Expr) -> Result<Term> {
+        let (resource, args) = self.locate(state, env, location)?;
+        let heap = inspected(state, location)?;
+        let total = heap.get(resource.id).total(resource, &args);
+        if is_bounded(&heap, resource) {
+            state.path.assume(total.le(&Term::full_perm()));
+        }
+        if resource.is_trigger {
+            let lookup = self.summary(state, env, resource).apply(Builtin::Index, &args);
+            state.path.assume(lookup.mention());
+        }
+        Ok(total)
+    }
+
+    /// A conjunction over the chunks, each guarded by a positive amount and by the fixed arguments matching.
+    pub(crate) fn eval_forperm(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        vars: &[Local],
+        location: &Expr,
+        body: &Expr,
+    ) -> Result<Term> {
+        let located = self.context.resources.locate(location);
+        let (resource, args) = located.ok_or_else(|| unsupported(location.span(), "This is not a resource."))?;
+        let heap = inspected(state, location)?;
+        let mut conjuncts = Vec::new();
+        for chunk in &heap.get(resource.id).chunks {
+            conjuncts.push(self.forperm_instance(state, env, (vars, args), (&chunk.args, &chunk.perm), body)?);
+        }
+        for chunk in &heap.get(resource.id).quantified {
+            let variable =
+                |(index, formal): (usize, &Term)| Term::var("%held", env.bound.len() + index, formal.sort().clone());
+            let variables: Vec<Term> = resource.formals.iter().enumerate().map(variable).collect();
+            let inner = Env { bound: [env.bound.clone(), variables.clone()].concat(), ..env.clone() };
+            let held = chunk.perm_at(resource, &variables);
+            let scope = state.open();
+            let instance = self.forperm_instance(state, &inner, (vars, args), (&variables, &held), body)?;
+            let mut triggers = infer_triggers(&variables, &[held]);
+            triggers.push(vec![chunk.map.apply(Builtin::Index, &variables)]);
+            let learnt = state.close(scope);
+            state.keep(learnt, &variables, &triggers);
+            conjuncts.push(Term::forall(&variables, &triggers, instance));
+        }
+        Ok(Term::all(conjuncts))
+    }
+
+    fn forperm_instance(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        (vars, args): (&[Local], &[Expr]),
+        (values, held): (&[Term], &Term),
+        body: &Expr,
+    ) -> Result<Term> {
+        let mut inner = env.clone();
+        for var in vars {
+            let index = args.iter().position(|arg| matches!(arg.kind(), ExprKind::Var(name) if *name == var.name));
+            let index = index
+                .ok_or_else(|| unsupported(var.span, "A variable of forperm must be an argument of its resource."))?;
+            inner.store.insert(var.name.clone(), values[index].clone());
+        }
+        let guard = held.is_positive().and(&Term::all_same(&self.eval_all(state, &inner, args)?, values));
+        let holds = self.guarded(state, env, &guard, None, |this, state| this.eval(state, &inner, body))?;
+        Ok(holds.map_or(Term::bool(true), |holds| guard.implies(&holds)))
+    }
+}
+
+fn inspected(state: &State, location: &Expr) -> Result<Heap> {
+    if state.imprecise {
+        return Err(unsupported(location.span(), "perm and forperm are not supported in an imprecise state."));
+    }
+    Ok(state.sources().swap_remove(0))
+}

@@ -1,0 +1,187 @@
+//! Taking away permission to one location.
+
+use std::sync::Arc;
+
+use super::Access;
+use crate::program::{Resource, ResourceKind};
+use crate::rules::quantified::Demand;
+use crate::rules::{Executor, Result, Stop};
+use crate::state::{Chunk, Env, FactKind, Heap, State, Trust};
+use crate::term::{Builtin, Term};
+
+/// What one chunk gives: the chunk at `index` of [`State::source`] number `source`.
+struct Share {
+    source: usize,
+    index: usize,
+    amount: Term,
+}
+
+impl State {
+    /// The heaps that a consume takes from, in order: what remains of this one, then the reserve.
+    pub(crate) fn sources(&self) -> Vec<Heap> {
+        let own = self.consumption.as_ref().map_or(&self.heap, |consumption| &consumption.remaining);
+        std::iter::once(own).chain(&self.reserve).cloned().collect()
+    }
+
+    pub(crate) fn source(&mut self, number: usize) -> &mut Heap {
+        match (number, &mut self.consumption) {
+            (0, Some(consumption)) => &mut consumption.remaining,
+            (0, None) => &mut self.heap,
+            _ => &mut self.reserve[number - 1],
+        }
+    }
+}
+
+impl Executor<'_, '_> {
+    /// SConsumeAcc, SConsumePredicate and their failures, extended to fractions and wands. Returns the snapshot.
+    pub(crate) fn take(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Term> {
+        let needed = access.amount.term.is_positive();
+        if state.path.refutes(&needed) {
+            return Ok(Term::unit());
+        }
+        let needed = if state.path.knows(&needed) { Term::bool(true) } else { needed };
+        let value = if env.read_only && access.resource.kind != ResourceKind::Wand {
+            self.guarded(state, env, &needed, None, |this, state| this.take_nothing(state, env, access))?
+        } else if state.imprecise && env.optimistic {
+            Some(self.take_optimistically(state, env, access)?)
+        } else {
+            let value = self.take_precisely(state, env, access)?;
+            self.forget_overlaps(state, access);
+            value
+        };
+        Ok(value
+            .filter(|_| env.wants_snapshot)
+            .map_or_else(Term::unit, |value| needed.ite(&value.wrap(), &Term::unit())))
+    }
+
+    /// Where only zero versus positive matters, to consume is to read.
+    fn take_nothing(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Term> {
+        if env.assertions == Trust::Unchecked {
+            let value = self.read_chunk(state, access.resource, &access.args);
+            if value.is_none() && state.heap.get(access.resource.id).quantified.is_empty() {
+                return Err(Stop::Infeasible);
+            }
+        }
+        self.read(
+            state,
+            &Env { definedness: env.assertions.clone(), ..env.clone() },
+            access.resource,
+            &access.args,
+            access.location,
+        )
+    }
+
+    /// Returns the value, if it is wanted.
+    fn take_precisely(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Option<Term>> {
+        let Access { resource, args, amount, .. } = access;
+        self.count_obligation(env, access.location, true);
+        if let Some(value) = self.take_greedily(state, env, access) {
+            return Ok(Some(value));
+        }
+        if self.sums_aliases(resource) {
+            self.remove(state, env, &Demand::single(resource, args, amount), access.lacking())?;
+        } else {
+            self.insist(state, env, &env.assertions, &amount.term.is_positive().not(), access.lacking())?;
+        }
+        Ok(env.wants_snapshot.then(|| self.summary(state, env, resource).apply(Builtin::Index, args)))
+    }
+
+    /// Takes from chunks that are provably of this location, if they have enough. Returns its value.
+    pub(crate) fn take_greedily(&mut self, state: &mut State, env: &Env, access: &Access) -> Option<Term> {
+        let (resource, sources) = (access.resource, state.sources());
+        let shares = self.plan(state, access, &sources)?;
+        let chunk_of = |share: &Share| &sources[share.source].get(resource.id).chunks[share.index];
+        let (last, earlier) = shares.split_last()?;
+        let choose = |rest: Term, share: &Share| share.amount.is_positive().ite(&chunk_of(share).value, &rest);
+        let value = earlier.iter().rev().fold(chunk_of(last).value.clone(), choose);
+        let bounded = super::add::is_bounded(&state.heap, resource);
+        for (share, other) in shares.iter().zip(&shares[1..]).filter(|_| resource.kind != ResourceKind::Wand) {
+            super::add::relate(&mut state.path, chunk_of(share), chunk_of(other), bounded);
+        }
+        // Later indices first, since an emptied chunk is removed.
+        let mut shares: Vec<&Share> = shares.iter().collect();
+        shares.sort_by_key(|share| std::cmp::Reverse(share.index));
+        for share in shares {
+            let chunk = chunk_of(share);
+            let left = chunk.perm.sub(&share.amount);
+            let is_empty = left.is_zero() || (!access.amount.wildcard && self.check(state, &left.is_positive().not()));
+            let left = if is_empty { Term::no_perm() } else { left };
+            self.leave(state, env, resource, (share.source, share.index), left, share.amount.clone());
+        }
+        if resource.is_trigger {
+            let lookup = self.summary(state, env, resource).apply(Builtin::Index, &access.args);
+            state.path.assume(lookup.mention());
+        }
+        Some(value)
+    }
+
+    fn plan(&mut self, state: &mut State, access: &Access, sources: &[Heap]) -> Option<Vec<Share>> {
+        let (mut needed, mut shares) = (access.amount.term.clone(), Vec::new());
+        for (source, heap) in sources.iter().enumerate() {
+            let holding = heap.get(access.resource.id);
+            let mut passed = Vec::new();
+            let is_evident = |state: &State, chunk: &Arc<Chunk>| state.path.knows_equal(&chunk.args, &access.args);
+            if !holding.quantified.is_empty() {
+                passed.extend((0..holding.chunks.len()).filter(|&index| !is_evident(state, &holding.chunks[index])));
+            }
+            while let Some(index) = self.find(state, &holding.chunks, &access.args, &passed) {
+                let held = &holding.chunks[index].perm;
+                if self.suffices(state, access, &needed, held) {
+                    shares.push(Share { source, index, amount: needed });
+                    return Some(shares);
+                }
+                passed.push(index);
+                if !access.amount.wildcard && !held.is_zero() {
+                    let amount = if self.check(state, &held.le(&needed)) { held.clone() } else { held.min(&needed) };
+                    needed = needed.sub(&amount);
+                    shares.push(Share { source, index, amount });
+                }
+            }
+            if !holding.quantified.is_empty() {
+                return None;
+            }
+        }
+        let paid = needed.is_positive().not();
+        let is_last_resort = !self.sums_aliases(access.resource);
+        (!shares.is_empty() && (self.check(state, &paid) || (is_last_resort && self.prove(state, &paid))))
+            .then_some(shares)
+    }
+
+    /// A wildcard is assumed to be less than any positive amount that it is taken from.
+    fn suffices(&mut self, state: &mut State, access: &Access, needed: &Term, held: &Term) -> bool {
+        if !access.amount.wildcard {
+            return self.check(state, &needed.le(held));
+        }
+        let wanted = if state.path.knows(&needed.is_positive()) { Term::bool(true) } else { needed.is_positive() };
+        if !self.check(state, &wanted.implies(&held.is_positive())) {
+            return false;
+        }
+        let some_left = held.sub(needed).is_positive();
+        state.path.add(held.is_positive().implies(&some_left), FactKind::Definition, 0);
+        state.path.conclude(wanted.implies(&some_left));
+        true
+    }
+
+    /// Leaves `left` in a chunk of a source. What the reserve gives, `taken`, can be read from now on.
+    pub(crate) fn leave(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        resource: &Resource,
+        (source, index): (usize, usize),
+        left: Term,
+        taken: Term,
+    ) {
+        let chunks = &mut state.source(source).get_mut(resource.id).chunks;
+        // The reserve keeps emptied chunks, so that the paths of a package can be compared chunk by chunk.
+        if source == 0 && left.is_zero() {
+            chunks.remove(index);
+            return;
+        }
+        let transferred = chunks[index].with_perm(taken);
+        chunks[index] = Arc::new(chunks[index].with_perm(left));
+        if source > 0 {
+            self.add(state, env, resource, transferred);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Evaluating a family of locations: one for each choice of some variables that meets a condition.
+
+use germanium_ir::failure::Reason;
+use germanium_ir::{Expr, ExprKind, Local};
+
+use crate::program::Resource;
+use crate::rules::permissions::parts;
+use crate::rules::{Executor, Result, guarded_facts};
+use crate::state::{Amount, Env, FactKind, State};
+use crate::term::{Builtin, Term, infer_triggers};
+
+pub(crate) struct Family<'c> {
+    pub resource: &'c Resource,
+    pub variables: Vec<Term>,
+    /// Those that the program gives.
+    pub triggers: Vec<Vec<Term>>,
+    /// The condition holds and the amount is positive.
+    pub active: Term,
+    pub args: Vec<Term>,
+    pub amount: Amount,
+    /// What evaluating all this taught about the variables.
+    pub learnt: Term,
+}
+
+struct Member<'c> {
+    resource: &'c Resource,
+    active: Term,
+    args: Vec<Term>,
+    amount: Amount,
+}
+
+impl<'c> Executor<'c, '_> {
+    /// `access` is an `Acc` or a resource. `None` if the condition never holds.
+    pub(crate) fn eval_family(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        vars: &[Local],
+        triggers: &[Vec<Expr>],
+        condition: Option<&Expr>,
+        access: &Expr,
+    ) -> Result<Option<Family<'c>>> {
+        let (inner, variables) = self.bind_variables(env, vars);
+        let scope = state.open();
+        let (member, triggers) = self.with_triggers(state, &inner, &variables, triggers, |this, state| {
+            let condition = condition.map_or(Ok(Term::bool(true)), |condition| this.eval(state, &inner, condition))?;
+            this.guarded(state, &inner, &condition, None, |this, state| {
+                this.eval_member(state, env, &inner, &condition, access)
+            })
+        })?;
+        let Some(Member { resource, active, args, amount }) = member else {
+            let learnt = state.close(scope);
+            state.keep(learnt, &variables, &triggers);
+            return Ok(None);
+        };
+        let args =
+            args.iter()
+                .map(|arg| {
+                    if arg.mentions(&variables) { self.matchable(state, &inner, &variables, arg) } else { arg.clone() }
+                })
+                .collect();
+        let learnt = state.close(scope);
+        let learnt = state.lift(learnt, &variables);
+        let known = guarded_facts(&learnt, |fact| fact.kind > FactKind::Branch);
+        let family = Family { resource, variables, triggers, active, args, amount, learnt: known };
+        state.keep(learnt, &family.variables, &[family.triggers.clone(), family.receiver_triggers()].concat());
+        Ok(Some(family))
+    }
+
+    fn eval_member(
+        &mut self,
+        state: &mut State,
+        outer: &Env,
+        inner: &Env,
+        condition: &Term,
+        access: &Expr,
+    ) -> Result<Member<'c>> {
+        let (location, expr) = parts(access);
+        // A wildcard is one amount for the whole family.
+        let env = if expr.is_some_and(|it| *it.kind() == ExprKind::Wildcard) { outer } else { inner };
+        let amount = self.eval_amount(state, env, expr)?;
+        let (resource, args) = self.locate(state, inner, location)?;
+        if let Some(expr) = expr {
+            self.discharge(state, inner, amount.term.is_non_negative(), Reason::NegativePermission(expr.clone()))?;
+        }
+        let is_constant = amount.term.is_literal() || expr.is_some_and(|it| *it.kind() == ExprKind::Wildcard);
+        // The scale is positive, so it has no bearing on which members are active.
+        let active = if is_constant && !amount.term.is_zero() {
+            condition.clone()
+        } else {
+            condition.and(&amount.term.is_positive())
+        };
+        let amount = if env.read_only {
+            Amount { term: Term::full_perm(), wildcard: false }
+        } else {
+            self.scaled(state, outer, amount)
+        };
+        Ok(Member { resource, active, args, amount })
+    }
+}
+
+impl Family<'_> {
+    /// Triggers made of the arguments, or failing that of the condition too.
+    pub(crate) fn receiver_triggers(&self) -> Vec<Vec<Term>> {
+        let inferred = infer_triggers(&self.variables, &self.args);
+        if !inferred.is_empty() {
+            return inferred;
+        }
+        infer_triggers(&self.variables, &[self.args.as_slice(), std::slice::from_ref(&self.active)].concat())
+    }
+
+    /// The triggers for a new chunk with these values. A trigger on the resource itself also means the new chunk.
+    pub(super) fn triggers_over(&self, map: &Term) -> Vec<Vec<Term>> {
+        if self.triggers.is_empty() {
+            return self.receiver_triggers();
+        }
+        let retarget = |term: &Term| match term.args() {
+            [old, args @ ..] if term.is(Builtin::Index) && old.sort() == map.sort() => map.apply(Builtin::Index, args),
+            _ => term.clone(),
+        };
+        self.triggers.iter().flat_map(|terms| [terms.iter().map(retarget).collect(), terms.clone()]).collect()
+    }
+
+    /// The arrays, sets and so on that the locations are drawn from. Chunks with the same anchors likely overlap.
+    pub(super) fn anchors(&self) -> Vec<Term> {
+        let direct = self.args.iter().all(|arg| self.variables.contains(arg));
+        let mut anchors = Vec::new();
+        for term in self.args.iter().chain(direct.then_some(&self.active)) {
+            term.walk(&mut |part| {
+                let varies = part.mentions(&self.variables);
+                anchors.extend((!varies && !part.is_literal()).then(|| part.clone()));
+                varies
+            });
+        }
+        anchors
+    }
+}

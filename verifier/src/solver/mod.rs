@@ -1,0 +1,110 @@
+//! Questions to Z3. Only `unsat` proves; anything else, a refusal or an interruption included, does not.
+
+mod log;
+mod relevance;
+mod session;
+mod z3;
+
+pub(crate) use relevance::Library;
+use session::{Answer, Query, Session};
+pub(crate) use z3::Interrupter;
+
+use crate::state::Facts;
+use crate::term::Term;
+use crate::theory::Axiom;
+use crate::{Options, Statistics};
+
+/// How hard to try. Limits count Z3's own steps, not time, so that answers do not depend on the machine's load.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// For a question where "no" only costs precision or time.
+    Check,
+    /// For how a quantified permission divides among chunks.
+    Split,
+    /// For an obligation that will be tried again path by path.
+    Speculate,
+    /// For an obligation.
+    Prove,
+}
+
+impl Effort {
+    fn limit(self) -> u32 {
+        match self {
+            Effort::Check => 100_000,
+            Effort::Split => 1_000_000,
+            Effort::Speculate => 5_000_000,
+            Effort::Prove => 200_000_000,
+        }
+    }
+}
+
+/// The solver of one member. Z3 starts at the first question.
+pub(crate) struct Solver<'s> {
+    options: &'s Options,
+    library: Box<dyn Library + 's>,
+    session: Option<Session>,
+    offered: Vec<Axiom>,
+    /// Why Z3 can no longer be asked.
+    pub refusal: Option<String>,
+    pub statistics: Statistics,
+}
+
+impl<'s> Solver<'s> {
+    pub(crate) fn new(options: &'s Options, library: impl Library + 's) -> Solver<'s> {
+        let library = Box::new(library);
+        Solver {
+            options,
+            library,
+            session: None,
+            offered: Vec::new(),
+            refusal: None,
+            statistics: Statistics::default(),
+        }
+    }
+
+    pub(crate) fn proves(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> bool {
+        self.ask(&Query { facts, goal, limit: effort.limit(), observed: &[] }).proved
+    }
+
+    /// What `observed` might be where the goal fails, as Z3 prints values.
+    pub(crate) fn counterexample(
+        &mut self,
+        facts: &Facts,
+        goal: &Term,
+        observed: &[Term],
+    ) -> Option<Vec<Option<String>>> {
+        self.ask(&Query { facts, goal, limit: Effort::Speculate.limit(), observed }).values
+    }
+
+    /// Adds an axiom that the library does not have.
+    pub(crate) fn offer(&mut self, axiom: Axiom) {
+        self.offered.push(axiom);
+    }
+
+    /// The session as an SMT-LIB script, if that was asked for.
+    pub(crate) fn log(&self) -> Option<&str> {
+        Some(&self.session.as_ref()?.log.as_ref()?.text)
+    }
+
+    fn ask(&mut self, query: &Query) -> Answer {
+        if self.refusal.is_some() {
+            return Answer::default();
+        }
+        self.try_ask(query).unwrap_or_else(|refusal| {
+            self.refusal = Some(refusal);
+            Answer::default()
+        })
+    }
+
+    fn try_ask(&mut self, query: &Query) -> Result<Answer, String> {
+        let session = match &mut self.session {
+            Some(session) => session,
+            none => none.insert(Session::start(self.options, &*self.library)?),
+        };
+        if self.options.cancellation.is_cancelled() {
+            return Ok(Answer::default());
+        }
+        self.offered.drain(..).for_each(|axiom| session.offer(axiom));
+        session.query(query, &*self.library, &mut self.statistics)
+    }
+}

@@ -1,0 +1,359 @@
+//! The one module that speaks to Z3.
+//!
+//! It uses the C API because the `z3` crate has no plain SMT solver, which starts twenty times faster than the default.
+//! The context does not count references, so every handle stays valid until the context is dropped.
+
+use std::ffi::{CStr, CString};
+use std::ptr::NonNull;
+use std::sync::Once;
+
+use germanium_ir::Quantifier;
+use rustc_hash::FxHashMap;
+use z3_sys::*;
+
+use crate::term::{Op, Role, Signature, Sort, Symbol, Term};
+
+/// Silicon's settings: quantifiers are instantiated by their triggers alone.
+pub(super) const SETTINGS: [(&str, &str); 7] = [
+    ("auto_config", "false"),
+    ("smt.mbqi", "false"),
+    ("smt.case_split", "3"),
+    ("smt.delay_units", "true"),
+    ("smt.qi.eager_threshold", "100"),
+    ("smt.qi.max_multi_patterns", "1000"),
+    ("smt.arith.solver", "2"),
+];
+
+/// What Z3 said when it refused a call.
+pub(super) type Refusal = String;
+
+pub(super) struct Z3 {
+    context: z3::Context,
+    raw: Z3_context,
+    solver: Z3_solver,
+    limit: u32,
+    terms: FxHashMap<Term, Z3_ast>,
+    functions: FxHashMap<Signature, Z3_func_decl>,
+    sorts: FxHashMap<Sort, Z3_sort>,
+    /// The functions declared since this was last drained.
+    pub declared: Vec<Signature>,
+}
+
+/// Interrupts a context from another thread.
+pub(crate) struct Interrupter(Z3_context);
+
+// SAFETY: `Z3_interrupt` is made to be called from any thread.
+unsafe impl Send for Interrupter {}
+
+impl Interrupter {
+    /// # Safety
+    /// The context must not have been dropped.
+    pub(crate) unsafe fn interrupt(&self) {
+        unsafe { Z3_interrupt(self.0) }
+    }
+}
+
+// SAFETY, for all calls below: each handle comes from `self.raw`, which lives as long as `self`, and each pointer and
+// length pair is that of a live slice.
+impl Z3 {
+    pub(super) fn start(models: bool) -> Result<Z3, Refusal> {
+        static CONFIGURE: Once = Once::new();
+        CONFIGURE.call_once(|| {
+            SETTINGS.iter().for_each(|(key, value)| z3::set_global_param(key, value));
+            z3::set_global_param("warning", "false");
+        });
+        let failed = || "it did not start".to_owned();
+        unsafe {
+            let config = Z3_mk_config().ok_or_else(failed)?;
+            Z3_set_param_value(config, c"model".as_ptr(), if models { c"true" } else { c"false" }.as_ptr());
+            let raw = Z3_mk_context(config);
+            Z3_del_config(config);
+            let raw = raw.ok_or_else(failed)?;
+            let context = z3::Context::from_raw(raw);
+            Z3_set_error_handler(raw, None);
+            let solver = Z3_mk_simple_solver(raw).ok_or_else(failed)?;
+            Z3_solver_inc_ref(raw, solver);
+            // Otherwise each query takes over the process's handler for Ctrl-C.
+            let params = Z3_mk_params(raw).ok_or_else(failed)?;
+            Z3_params_inc_ref(raw, params);
+            Z3_params_set_bool(raw, params, Z3_mk_string_symbol(raw, c"ctrl_c".as_ptr()).ok_or_else(failed)?, false);
+            Z3_solver_set_params(raw, solver, params);
+            Z3_params_dec_ref(raw, params);
+            let (terms, functions, sorts) = Default::default();
+            Ok(Z3 { context, raw, solver, limit: 0, terms, functions, sorts, declared: Vec::new() })
+        }
+    }
+
+    pub(super) fn interrupter(&self) -> Interrupter {
+        Interrupter(self.raw)
+    }
+
+    pub(super) fn push(&mut self) -> Result<(), Refusal> {
+        unsafe { Z3_solver_push(self.raw, self.solver) };
+        self.status()
+    }
+
+    pub(super) fn pop(&mut self, scopes: usize) -> Result<(), Refusal> {
+        unsafe { Z3_solver_pop(self.raw, self.solver, scopes as u32) };
+        self.status()
+    }
+
+    pub(super) fn assert(&mut self, term: &Term) -> Result<(), Refusal> {
+        let ast = self.term(term)?;
+        unsafe { Z3_solver_assert(self.raw, self.solver, ast) };
+        self.status()
+    }
+
+    /// Whether the assertions are unsatisfiable, within `limit` of Z3's deterministic resource units.
+    pub(super) fn refutes(&mut self, limit: u32) -> bool {
+        if std::mem::replace(&mut self.limit, limit) != limit {
+            self.context.update_param_value("rlimit", &limit.to_string());
+        }
+        unsafe { Z3_solver_check(self.raw, self.solver) == Z3_L_FALSE }
+    }
+
+    /// The values of translated terms in the candidate model of the last query.
+    pub(super) fn values(&mut self, terms: &[Term]) -> Option<Vec<Option<String>>> {
+        let model = unsafe { Z3_solver_get_model(self.raw, self.solver) }?;
+        unsafe { Z3_model_inc_ref(self.raw, model) };
+        let value = |term: &Term| {
+            let mut value = self.term(term).ok()?;
+            unsafe { Z3_model_eval(self.raw, model, value, true, &mut value) }.then(|| self.show_ast(value))
+        };
+        let values = terms.iter().map(value).collect();
+        unsafe { Z3_model_dec_ref(self.raw, model) };
+        Some(values)
+    }
+
+    pub(super) fn show(&mut self, term: &Term) -> Result<String, Refusal> {
+        self.term(term).map(|ast| self.show_ast(ast))
+    }
+
+    fn show_ast(&self, ast: Z3_ast) -> String {
+        owned(unsafe { Z3_ast_to_string(self.raw, ast) })
+    }
+
+    pub(super) fn show_sort(&mut self, sort: &Sort) -> Result<String, Refusal> {
+        self.sort(sort).map(|sort| owned(unsafe { Z3_sort_to_string(self.raw, sort) }))
+    }
+
+    pub(super) fn show_declaration(&mut self, signature: &Signature) -> String {
+        owned(unsafe { Z3_func_decl_to_string(self.raw, self.functions[signature]) })
+    }
+
+    /// Translates the term, which declares its functions.
+    pub(super) fn declare(&mut self, term: &Term) -> Result<(), Refusal> {
+        self.term(term).map(drop)
+    }
+
+    fn term(&mut self, term: &Term) -> Result<Z3_ast, Refusal> {
+        if let Some(&ast) = self.terms.get(term) {
+            return Ok(ast);
+        }
+        let ast = match term.op() {
+            &Op::Quantified { quantifier, weight, .. } => self.quantifier(term, quantifier, weight)?,
+            _ => {
+                let args = self.terms(term.args())?;
+                self.operator(term, &args)?
+            }
+        };
+        self.terms.insert(term.clone(), ast);
+        Ok(ast)
+    }
+
+    fn terms(&mut self, terms: &[Term]) -> Result<Vec<Z3_ast>, Refusal> {
+        terms.iter().map(|term| self.term(term)).collect()
+    }
+
+    fn operator(&mut self, term: &Term, args: &[Z3_ast]) -> Result<Z3_ast, Refusal> {
+        let (c, count, all) = (self.raw, args.len() as u32, args.as_ptr());
+        let ast = unsafe {
+            match term.op() {
+                Op::Bool(true) => Z3_mk_true(c),
+                Op::Bool(false) => Z3_mk_false(c),
+                Op::Int(value) => Z3_mk_numeral(c, text(value).as_ptr(), self.sort(&Sort::Int)?),
+                Op::Perm(value) => Z3_mk_numeral(c, text(value).as_ptr(), self.sort(&Sort::Perm)?),
+                Op::Var(name, level) => {
+                    let symbol = Symbol::Fresh { hint: name.clone(), owner: u32::MAX, index: *level };
+                    Z3_mk_app(
+                        c,
+                        self.function(Signature { symbol, domain: Vec::new(), range: term.sort().clone() })?,
+                        0,
+                        all,
+                    )
+                }
+                Op::App(_) => Z3_mk_app(c, self.function(term.signature().expect("it is an application"))?, count, all),
+                Op::Interpreted(operator) => return self.interpreted(operator, term, args),
+                Op::Not => Z3_mk_not(c, args[0]),
+                Op::And => Z3_mk_and(c, count, all),
+                Op::Or => Z3_mk_or(c, count, all),
+                Op::Implies => Z3_mk_implies(c, args[0], args[1]),
+                Op::Ite => Z3_mk_ite(c, args[0], args[1], args[2]),
+                Op::Eq => Z3_mk_eq(c, args[0], args[1]),
+                Op::Distinct => Z3_mk_distinct(c, count, all),
+                Op::Lt => Z3_mk_lt(c, args[0], args[1]),
+                Op::Le => Z3_mk_le(c, args[0], args[1]),
+                Op::Add => Z3_mk_add(c, count, all),
+                Op::Sub => Z3_mk_sub(c, count, all),
+                Op::Mul => Z3_mk_mul(c, count, all),
+                Op::Div => Z3_mk_div(c, args[0], args[1]),
+                Op::Mod => Z3_mk_mod(c, args[0], args[1]),
+                Op::ToPerm => Z3_mk_int2real(c, args[0]),
+                Op::Quantified { .. } | Op::Trigger => unreachable!("binders are translated whole"),
+            }
+        };
+        self.checked(ast)
+    }
+
+    fn quantifier(&mut self, term: &Term, quantifier: Quantifier, weight: u32) -> Result<Z3_ast, Refusal> {
+        let (variables, triggers, body) = term.binder().expect("it is a quantifier");
+        let variables: Vec<Z3_app> = self.terms(variables)?.into_iter().map(NonNull::cast).collect();
+        let mut patterns = Vec::new();
+        for trigger in triggers {
+            let terms = self.terms(trigger.args())?;
+            patterns.push(self.checked(unsafe { Z3_mk_pattern(self.raw, terms.len() as u32, terms.as_ptr()) })?);
+        }
+        let (body, name) = (self.term(body)?, self.symbol("q")?);
+        self.checked(unsafe {
+            Z3_mk_quantifier_const_ex(
+                self.raw,
+                quantifier == Quantifier::Forall,
+                weight,
+                name,
+                name,
+                variables.len() as u32,
+                variables.as_ptr(),
+                patterns.len() as u32,
+                patterns.as_ptr(),
+                0,
+                std::ptr::null(),
+                body,
+            )
+        })
+    }
+
+    /// Has Z3 parse the operator over placeholders, then puts the arguments in their place.
+    fn interpreted(&mut self, operator: &str, term: &Term, args: &[Z3_ast]) -> Result<Z3_ast, Refusal> {
+        let (mut script, mut application, mut placeholders) =
+            (String::new(), one_expression(operator)?.to_owned(), Vec::new());
+        for (index, arg) in term.args().iter().enumerate() {
+            let name = format!("placeholder!{index}");
+            script += &format!("(declare-const {name} {})", self.show_sort(arg.sort())?);
+            application += &format!(" {name}");
+            let (name, sort) = (self.symbol(&name)?, self.sort(arg.sort())?);
+            placeholders.push(self.checked(unsafe { Z3_mk_const(self.raw, name, sort) })?);
+        }
+        let application = if args.is_empty() { application } else { format!("({application})") };
+        let range = self.show_sort(term.sort())?;
+        let parsed =
+            self.parse_operand(&format!("{script}(declare-fun is! ({range}) Bool)(assert (is! {application}))"))?;
+        self.checked(unsafe {
+            Z3_substitute(self.raw, parsed, args.len() as u32, placeholders.as_ptr(), args.as_ptr())
+        })
+    }
+
+    /// The first operand of the script's one assertion.
+    fn parse_operand(&mut self, script: &str) -> Result<Z3_ast, Refusal> {
+        use std::ptr::null;
+        unsafe {
+            let assertions =
+                Z3_parse_smtlib2_string(self.raw, text(script).as_ptr(), 0, null(), null(), 0, null(), null());
+            let assertions = self.checked(assertions)?;
+            // The vector is never released, which keeps the operand alive.
+            Z3_ast_vector_inc_ref(self.raw, assertions);
+            let assertion = self.checked(Z3_ast_vector_get(self.raw, assertions, 0))?;
+            self.checked(Z3_get_app_arg(self.raw, assertion.cast(), 0))
+        }
+    }
+
+    fn function(&mut self, signature: Signature) -> Result<Z3_func_decl, Refusal> {
+        if let Some(&function) = self.functions.get(&signature) {
+            return Ok(function);
+        }
+        let domain = signature.domain.iter().map(|sort| self.sort(sort)).collect::<Result<Vec<_>, _>>()?;
+        let (name, range) = (self.symbol(&name_of(&signature))?, self.sort(&signature.range)?);
+        let function =
+            self.checked(unsafe { Z3_mk_func_decl(self.raw, name, domain.len() as u32, domain.as_ptr(), range) })?;
+        self.functions.insert(signature.clone(), function);
+        self.declared.push(signature);
+        Ok(function)
+    }
+
+    fn sort(&mut self, sort: &Sort) -> Result<Z3_sort, Refusal> {
+        if let Some(&known) = self.sorts.get(sort) {
+            return Ok(known);
+        }
+        let made = unsafe {
+            match sort {
+                Sort::Bool => Z3_mk_bool_sort(self.raw),
+                Sort::Int => Z3_mk_int_sort(self.raw),
+                Sort::Perm => Z3_mk_real_sort(self.raw),
+                Sort::Interpreted(name) => {
+                    let script = format!("(declare-const it! {})(assert (distinct it! it!))", one_expression(name)?);
+                    Z3_get_sort(self.raw, self.parse_operand(&script)?)
+                }
+                _ => Z3_mk_uninterpreted_sort(self.raw, self.symbol(&sort.to_string())?),
+            }
+        };
+        let made = self.checked(made)?;
+        self.sorts.insert(sort.clone(), made);
+        Ok(made)
+    }
+
+    fn symbol(&self, name: &str) -> Result<Z3_symbol, Refusal> {
+        self.checked(unsafe { Z3_mk_string_symbol(self.raw, text(name).as_ptr()) })
+    }
+
+    fn checked<T>(&self, made: Option<T>) -> Result<T, Refusal> {
+        self.status()?;
+        made.ok_or_else(|| "it gave no result".to_owned())
+    }
+
+    fn status(&self) -> Result<(), Refusal> {
+        match unsafe { Z3_get_error_code(self.raw) } {
+            ErrorCode::Ok => Ok(()),
+            code => Err(owned(unsafe { Z3_get_error_msg(self.raw, code) }).trim().to_owned()),
+        }
+    }
+}
+
+impl Drop for Z3 {
+    fn drop(&mut self) {
+        unsafe { Z3_solver_dec_ref(self.raw, self.solver) };
+    }
+}
+
+/// Each kind of symbol has a character that no identifier has, so the kinds cannot clash.
+fn name_of(signature: &Signature) -> String {
+    match &signature.symbol {
+        Symbol::Builtin(builtin) => format!("%{}.{}", builtin.name(), signature.range),
+        Symbol::Fresh { hint, owner: u32::MAX, index } => format!("{hint}?{index}.{}", signature.range),
+        Symbol::Fresh { hint, owner, index } => format!("{hint}@{index}@{owner}"),
+        Symbol::Allocation(index) => format!("%new@{index}"),
+        Symbol::Domain(name) => format!("{name}%"),
+        Symbol::Function(name, Role::Full) => format!("{name}%full"),
+        Symbol::Function(name, Role::Limited) => format!("{name}%limited"),
+        Symbol::Function(name, Role::Precondition) => format!("{name}%precondition"),
+        Symbol::Function(name, Role::Stateless) => format!("{name}%stateless"),
+        Symbol::PredicateTrigger(name) => format!("{name}%trigger"),
+    }
+}
+
+/// Keeps a program's interpretation from closing our script's parentheses and adding commands to it.
+fn one_expression(text: &str) -> Result<&str, Refusal> {
+    let depth = text.chars().try_fold(0u32, |depth, character| match character {
+        '(' => Some(depth + 1),
+        ')' => depth.checked_sub(1),
+        ';' | '|' | '"' | '\0' => None,
+        _ => Some(depth),
+    });
+    if depth == Some(0) { Ok(text) } else { Err(format!("`{text}` is not an SMT-LIB symbol or sort")) }
+}
+
+fn text(value: impl ToString) -> CString {
+    CString::new(value.to_string()).unwrap_or_default()
+}
+
+fn owned(text: Z3_string) -> String {
+    if text.is_null() { String::new() } else { unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned() }
+}

@@ -1,0 +1,191 @@
+use std::rc::Rc;
+use std::sync::Arc;
+
+use germanium_ir::failure::Error;
+use germanium_ir::{Blame, Expr, ExprKind, Local, Name, Span};
+
+use super::{Heap, Store};
+use crate::term::Term;
+
+/// How the expression at hand is to be read. It passes down only, so no rule has to restore it.
+#[derive(Clone)]
+pub(crate) struct Env {
+    pub store: Store,
+    pub site: Rc<Site>,
+    /// In a gradual program, what the variables stand for in the method's own terms.
+    pub actuals: Actuals,
+    /// The variables of the enclosing quantifiers. A symbol made up here is a function of them.
+    pub bound: Vec<Term>,
+    /// The fraction of the predicate whose body this is.
+    pub scale: Option<Amount>,
+    /// What `old` means in a callee's postcondition.
+    pub old: Option<Heap>,
+    /// What `old[lhs]` means.
+    pub lhs: Option<Heap>,
+    /// The label of the innermost `old`, if there is one.
+    pub moment: Option<Option<Name>>,
+    /// How many contracts and predicate bodies have been entered.
+    pub nesting: u32,
+    pub polarity: Polarity,
+    /// Amounts tell only zero from positive, and consuming removes nothing.
+    pub read_only: bool,
+    pub wants_snapshot: bool,
+    /// Whether divisors, indices, reads and function preconditions must be proved.
+    pub definedness: Trust,
+    /// Whether the conjuncts of the formula being consumed must be proved.
+    pub assertions: Trust,
+    /// Nothing evaluated here ends up in the value of the outermost expression.
+    pub incidental: bool,
+    /// A field that the heap lacks may be read optimistically.
+    pub optimistic: bool,
+    pub checking: Checking,
+    /// The predicates whose bodies are being produced by an `unfolding`, once those are counted.
+    pub unfoldings: Option<Vec<Name>>,
+}
+
+/// What a failure is blamed on.
+pub(crate) struct Site {
+    pub error: Error,
+    pub span: Span,
+    pub blame: Option<Arc<Blame>>,
+    /// Messages show these arguments in place of the parameters.
+    pub arguments: Vec<(Name, Expr)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Amount {
+    pub term: Term,
+    /// It is made of wildcards that may still be assumed as small as need be.
+    pub wildcard: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Polarity {
+    Inhale,
+    Exhale,
+    Neither,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Trust {
+    Prove,
+    /// It was proved when this was found well-formed; if this was not, it is proved here.
+    IfWellFormed(Specification),
+    /// It was proved for an arbitrary state that covers this one.
+    Proved,
+    /// It need not even hold, as in an axiom or a trigger.
+    Unchecked,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Specification {
+    Function(Name),
+    Predicate(Name),
+    Contract(Name),
+}
+
+/// What becomes of an obligation that is assumed in an imprecise state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Checking {
+    /// It becomes a run-time check.
+    Now,
+    /// Nothing: it is in a formula being produced, and whoever consumed the formula has checked it.
+    Established,
+    /// It is about a state that a run no longer has.
+    Past,
+}
+
+/// A stack of substitutions, applied only if a check needs them.
+#[derive(Clone, Default)]
+pub(crate) enum Actuals {
+    #[default]
+    Own,
+    Bound(Rc<(Vec<(Name, Expr)>, Actuals)>),
+    Unknown,
+}
+
+impl Env {
+    pub(crate) fn new(store: Store, site: Site) -> Env {
+        Env {
+            store,
+            site: Rc::new(site),
+            actuals: Actuals::default(),
+            bound: Vec::new(),
+            scale: None,
+            old: None,
+            lhs: None,
+            moment: None,
+            nesting: 0,
+            polarity: Polarity::Neither,
+            read_only: false,
+            wants_snapshot: false,
+            definedness: Trust::Prove,
+            assertions: Trust::Prove,
+            incidental: false,
+            optimistic: false,
+            checking: Checking::Now,
+            unfoldings: None,
+        }
+    }
+
+    pub(crate) fn at(&self, site: Site) -> Env {
+        Env { site: Rc::new(site), ..self.clone() }
+    }
+
+    /// The environment of a contract or a predicate body, with `params` standing for `values` and for `args`.
+    pub(crate) fn enter(&self, specification: Specification, params: &[Local], values: &[Term], args: &[Expr]) -> Env {
+        let names = || params.iter().map(|param| param.name.clone());
+        Env {
+            store: names().zip(values.iter().cloned()).collect(),
+            actuals: self.actuals.with(names().zip(args.iter().cloned()).collect()),
+            scale: None,
+            nesting: self.nesting + 1,
+            definedness: if self.definedness == Trust::Unchecked {
+                Trust::Unchecked
+            } else {
+                Trust::IfWellFormed(specification)
+            },
+            ..self.clone()
+        }
+    }
+
+    /// For a formula that must hold only so that an expression is well-defined.
+    pub(crate) fn side_condition(&self) -> Env {
+        Env { assertions: self.definedness.clone(), scale: None, ..self.clone() }
+    }
+
+    pub(crate) fn bind(&self, var: &Local, value: Term, expr: &Expr) -> Env {
+        let actuals = self.actuals.with(vec![(var.name.clone(), expr.clone())]);
+        Env { store: self.store.update(var.name.clone(), value), actuals, ..self.clone() }
+    }
+}
+
+impl Site {
+    pub(crate) fn new(error: Error, span: Span) -> Site {
+        Site { error, span, blame: None, arguments: Vec::new() }
+    }
+
+    pub(crate) fn showing(self, params: &[Local], args: &[Expr]) -> Site {
+        Site { arguments: params.iter().map(|param| param.name.clone()).zip(args.iter().cloned()).collect(), ..self }
+    }
+}
+
+impl Actuals {
+    pub(crate) fn with(&self, bindings: Vec<(Name, Expr)>) -> Actuals {
+        Actuals::Bound(Rc::new((bindings, self.clone())))
+    }
+
+    /// `None` if there is no such expression, as when `old` would read a variable's definition in the wrong state.
+    pub(crate) fn resolve(&self, expr: &Expr) -> Option<Expr> {
+        match self {
+            Actuals::Own => Some(expr.clone()),
+            Actuals::Unknown => None,
+            Actuals::Bound(frame) => {
+                let is_bound = |name: &Name| frame.0.iter().any(|(bound, _)| bound == name);
+                let is_displaced =
+                    |part: &Expr| matches!(part.kind(), ExprKind::Old(..)) && part.free_vars().keys().any(is_bound);
+                frame.1.resolve(&expr.substitute(&frame.0)).filter(|_| !expr.contains(&is_displaced))
+            }
+        }
+    }
+}

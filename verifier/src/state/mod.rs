@@ -1,0 +1,107 @@
+//! What varies from path to path, and what varies with the place in an expression.
+
+mod env;
+mod heap;
+mod path;
+mod trail;
+
+use std::sync::Arc;
+
+pub(crate) use env::{Actuals, Amount, Checking, Env, Polarity, Site, Specification, Trust};
+use germanium_ir::residual::Point;
+use germanium_ir::{Expr, Name};
+pub(crate) use heap::{Chunk, Heap, Holding, QuantifiedChunk};
+use imbl::OrdMap;
+pub(crate) use path::{Fact, FactKind, Facts, PathCondition};
+pub(crate) use trail::{Side, Trail, Turn};
+
+use crate::term::Term;
+
+pub(crate) type Store = OrdMap<Name, Term>;
+
+/// The paper's symbolic state. A clone shares nearly everything.
+#[derive(Clone, Default)]
+pub(crate) struct State {
+    pub store: Store,
+    /// What expressions read. During a consume it stays as it was before.
+    pub heap: Heap,
+    pub path: PathCondition,
+    pub imprecise: bool,
+    /// The consume that is under way.
+    pub consumption: Option<Consumption>,
+    /// The heap that the last consume read: the one before it, with what it took from the reserve.
+    pub before: Heap,
+    /// The heap at the start of the method.
+    pub old: Heap,
+    pub labels: OrdMap<Name, Labelled>,
+    /// One for each enclosing loop, outermost first.
+    pub frames: Vec<Arc<LoopFrame>>,
+    /// Inside `package`, the heaps that may give to the footprint, innermost first.
+    pub reserve: Vec<Heap>,
+    pub package: Option<Arc<Package>>,
+    /// The references that are known to be older than the next allocation.
+    pub born: imbl::GenericHashSet<Term, rustc_hash::FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>,
+    pub trail: Trail,
+    pub recording: Recording,
+}
+
+#[derive(Clone)]
+pub(crate) struct Consumption {
+    pub remaining: Heap,
+    /// In a gradual program, the permissions consumed so far: the paper's Θ.
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub resource: crate::program::ResourceId,
+    pub args: Vec<Term>,
+    /// The location in the method's own terms, if a run can evaluate it.
+    pub subject: Option<Expr>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Labelled {
+    pub heap: Heap,
+    /// Which of the joined paths passed the label.
+    pub reached: Term,
+}
+
+impl PartialEq for Labelled {
+    fn eq(&self, other: &Labelled) -> bool {
+        self.heap.is(&other.heap) && self.reached == other.reached
+    }
+}
+
+/// The innermost `package` whose proof script is running.
+pub(crate) struct Package {
+    /// The snapshots of its left side and of those around it.
+    pub bound: Vec<Term>,
+    pub lhs: Heap,
+}
+
+/// What a loop's invariant left outside.
+pub(crate) struct LoopFrame {
+    pub heap: Heap,
+    pub imprecise: bool,
+}
+
+/// Where this path's run-time checks go.
+#[derive(Clone, Default)]
+pub(crate) struct Recording {
+    pub point: Option<Point>,
+    /// This path's steps at that point, in order.
+    pub steps: Vec<usize>,
+    /// The guards of the open scopes, in the method's own terms where a run can evaluate them.
+    pub conditions: Vec<Option<Expr>>,
+    /// The conditions that tell joined paths apart, where imprecision does not excuse the split.
+    pub strict_joins: Vec<Term>,
+}
+
+impl Recording {
+    /// Takes over the steps that a copy of this path has recorded, so that later steps run after them.
+    pub(crate) fn adopt(&mut self, copy: &Recording) {
+        let new: Vec<usize> = copy.steps.iter().filter(|step| !self.steps.contains(step)).copied().collect();
+        self.steps.extend(new);
+    }
+}

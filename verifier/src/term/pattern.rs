@@ -1,0 +1,70 @@
+//! Which terms can be triggers.
+
+use rustc_hash::FxHashSet;
+
+use super::{Op, Term};
+
+impl Term {
+    /// Whether the solver takes this as a trigger term.
+    pub(crate) fn is_pattern(&self) -> bool {
+        let is_logical = |term: &Term| !term.is_matchable() && !term.is_arithmetic();
+        matches!(self.op(), Op::App(_)) && !self.contains(&is_logical)
+    }
+
+    /// Whether matching can see through this operator.
+    pub(crate) fn is_matchable(&self) -> bool {
+        matches!(self.op(), Op::App(_) | Op::Var(..)) || self.is_literal()
+    }
+
+    fn is_arithmetic(&self) -> bool {
+        matches!(self.op(), Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod | Op::ToPerm | Op::Interpreted(_))
+    }
+
+    pub(crate) fn contains(&self, test: &impl Fn(&Term) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |term| {
+            found = found || test(term);
+            !found
+        });
+        found
+    }
+
+    /// Calls `visit` once on each distinct sub-term, outermost first, and descends where it returns true.
+    pub(crate) fn walk<'t>(&'t self, visit: &mut impl FnMut(&'t Term) -> bool) {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            if seen.insert(term) && visit(term) {
+                pending.extend(term.args().iter().rev());
+            }
+        }
+    }
+}
+
+/// Triggers for `variables` from the largest matchable parts of `terms`: each that covers all, else one set that does.
+pub(crate) fn infer_triggers(variables: &[Term], terms: &[Term]) -> Vec<Vec<Term>> {
+    let is_opaque = |term: &Term| !term.is_matchable() && term.mentions(variables);
+    let mut candidates: Vec<Term> = Vec::new();
+    for term in terms {
+        term.walk(&mut |part| {
+            let is_candidate =
+                matches!(part.op(), Op::App(_)) && part.mentions(variables) && !part.contains(&is_opaque);
+            if is_candidate && !candidates.contains(part) {
+                candidates.push(part.clone());
+            }
+            !is_candidate && part.binder().is_none()
+        });
+    }
+    let covers_all = |term: &&Term| variables.chunks(1).all(|variable| term.mentions(variable));
+    let alone: Vec<Vec<Term>> = candidates.iter().filter(covers_all).map(|term| vec![term.clone()]).collect();
+    if !alone.is_empty() {
+        return alone;
+    }
+    let mut together: Vec<Term> = Vec::new();
+    for variable in variables.chunks(1) {
+        if !together.iter().any(|term| term.mentions(variable)) {
+            let Some(term) = candidates.iter().find(|term| term.mentions(variable)) else { return Vec::new() };
+            together.push(term.clone());
+        }
+    }
+    vec![together]
+}
