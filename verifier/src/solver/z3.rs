@@ -79,6 +79,8 @@ impl Z3 {
             Z3_params_set_bool(raw, params, Z3_mk_string_symbol(raw, c"ctrl_c".as_ptr()).ok_or_else(failed)?, false);
             Z3_solver_set_params(raw, solver, params);
             Z3_params_dec_ref(raw, params);
+            // Old versions honour that parameter, but call it unknown when the solver is first used.
+            Z3_solver_get_num_scopes(raw, solver);
             let (terms, functions, sorts) = Default::default();
             Ok(Z3 { context, raw, solver, limit: 0, terms, functions, sorts, declared: Vec::new() })
         }
