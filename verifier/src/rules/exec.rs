@@ -41,7 +41,7 @@ impl<'p> Executor<'_, 'p> {
             StmtKind::Label { name, .. } => drop(
                 state.labels.insert(name.clone(), Labelled { heap: state.heap.clone(), reached: Term::bool(true) }),
             ),
-            StmtKind::Trap { unless, .. } => return self.produce(state, env, std::slice::from_ref(unless), None),
+            StmtKind::Trap { unless, .. } => self.exec_trap(&mut state, env, unless)?,
             StmtKind::Unreachable => {}
             StmtKind::Assume(_) => {
                 return Err(unsupported(stmt.span, "An assume statement must be rewritten before verification."));
@@ -61,6 +61,16 @@ impl<'p> Executor<'_, 'p> {
     fn exec_assign(&mut self, state: &mut State, env: &Env, target: &Local, value: &Expr) -> Result<()> {
         let value = self.eval_stored(state, env, value)?;
         state.store.insert(target.name.clone(), value);
+        Ok(())
+    }
+
+    /// The condition is code, so it is evaluated whole before anything is assumed of it.
+    fn exec_trap(&mut self, state: &mut State, env: &Env, unless: &Expr) -> Result<()> {
+        let holds = self.eval(state, env, unless)?;
+        if state.path.refutes(&holds) {
+            return Err(Stop::Infeasible);
+        }
+        state.path.assume(holds);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use germanium_ir::{Expr, ExprKind, StmtId};
 
 use super::permissions::{Access, parts};
 use super::{Executor, Forked, Result, single, unsupported};
-use crate::state::{Amount, Checking, Chunk, Env, Specification, State};
+use crate::state::{Amount, Checking, Chunk, Env, Specification, State, Trust};
 use crate::term::{Builtin, Sort, Symbol, Term};
 
 /// An evaluated predicate instance.
@@ -88,13 +88,18 @@ impl<'c> Executor<'c, '_> {
             return Err(unsupported(acc.span(), "An abstract predicate cannot be folded or unfolded."));
         }
         let (resource, args) = self.locate(state, env, location)?;
-        let mut value = self.eval_amount(state, env, Some(amount))?;
+        let value = self.eval_amount(state, env, Some(amount))?;
         self.discharge(state, env, value.term.is_positive(), Reason::PermissionNotPositive(amount.clone()))?;
-        if env.read_only {
-            value = Amount { term: Term::full_perm(), wildcard: false };
-        }
+        let value = match env.read_only {
+            true => Amount { term: Term::full_perm(), wildcard: false },
+            false => self.scaled(state, &env.side_condition(), value),
+        };
         let mut inner = env.enter(Specification::Predicate(name.clone()), &predicate.params, &args, exprs);
         inner.scale = Some(value.clone()).filter(|scale| !scale.term.is_one());
+        // The whole body may be well-defined only because its fields cannot alias, which those of a fraction can.
+        if env.read_only || inner.scale.is_some() {
+            inner.definedness = env.definedness.clone();
+        }
         Ok(Instance {
             access: Access { resource, args, amount: value, location },
             body: predicate.body.as_slice(),

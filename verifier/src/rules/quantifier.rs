@@ -155,6 +155,7 @@ impl Executor<'_, '_> {
         sets
     }
 
+    /// What unchecked evaluation assumes is not justified, so it happens in a copy of the state.
     fn eval_trigger(&mut self, state: &mut State, env: &Env, variables: &[Term], expr: &Expr) -> Result<Term> {
         match expr.kind() {
             ExprKind::Old(label, inner) => {
@@ -169,11 +170,10 @@ impl Executor<'_, '_> {
                 {
                     return Ok(lookup.clone());
                 }
-                let (resource, args) = self.locate(state, env, expr)?;
+                let (resource, args) = self.locate(&mut state.clone(), env, expr)?;
                 Ok(self.summary(state, env, resource).apply(Builtin::Index, &args))
             }
             ExprKind::App { function, args, .. } => {
-                // What consuming a precondition assumes is not justified here, so it happens in a copy.
                 let term = self.eval(&mut state.clone(), env, expr).ok();
                 let has_choice = |term: &Term| term.contains(&|part| *part.op() == Op::Ite && part.mentions(variables));
                 match term {
@@ -181,12 +181,12 @@ impl Executor<'_, '_> {
                     Some(term) if !has_choice(&term) => Ok(term),
                     _ => Ok(Term::app(
                         Symbol::Function(function.clone(), Role::Stateless),
-                        self.eval_all(state, env, args)?,
+                        self.eval_all(&mut state.clone(), env, args)?,
                         Sort::Bool,
                     )),
                 }
             }
-            _ => self.eval(state, env, expr),
+            _ => self.eval(&mut state.clone(), env, expr),
         }
     }
 

@@ -151,7 +151,9 @@ impl Env {
 
     /// For a formula that must hold only so that an expression is well-defined.
     pub(crate) fn side_condition(&self) -> Env {
-        Env { assertions: self.definedness.clone(), scale: None, ..self.clone() }
+        // A wildcard that scales the enclosing body has been chosen already.
+        let scale = self.scale.clone().map(|scale| Amount { wildcard: false, ..scale });
+        Env { assertions: self.definedness.clone(), scale, ..self.clone() }
     }
 
     pub(crate) fn bind(&self, var: &Local, value: Term, expr: &Expr) -> Env {

@@ -1,5 +1,7 @@
 //! Exact arithmetic on integers and permission amounts.
 
+use std::sync::LazyLock;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Euclid, One, Signed, Zero};
@@ -15,11 +17,13 @@ impl Term {
     }
 
     pub(crate) fn no_perm() -> Term {
-        Term::number(BigRational::zero(), &Sort::Perm)
+        static NONE: LazyLock<Term> = LazyLock::new(|| Term::number(BigRational::zero(), &Sort::Perm));
+        NONE.clone()
     }
 
     pub(crate) fn full_perm() -> Term {
-        Term::number(BigRational::one(), &Sort::Perm)
+        static WRITE: LazyLock<Term> = LazyLock::new(|| Term::number(BigRational::one(), &Sort::Perm));
+        WRITE.clone()
     }
 
     fn number(value: BigRational, sort: &Sort) -> Term {
@@ -30,7 +34,7 @@ impl Term {
     }
 
     pub(crate) fn zero(sort: &Sort) -> Term {
-        Term::number(BigRational::zero(), sort)
+        if *sort == Sort::Int { Term::int(0) } else { Term::no_perm() }
     }
 
     pub(crate) fn as_int(&self) -> Option<&BigInt> {

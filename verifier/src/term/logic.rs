@@ -1,12 +1,15 @@
 //! Connectives, equality and quantifiers.
 
+use std::sync::LazyLock;
+
 use germanium_ir::Quantifier;
 
 use super::{Builtin, Op, Sort, Symbol, Term};
 
 impl Term {
     pub(crate) fn bool(value: bool) -> Term {
-        Term::raw(Op::Bool(value), [], Sort::Bool)
+        static BOTH: LazyLock<[Term; 2]> = LazyLock::new(|| [false, true].map(|it| Term::raw(Op::Bool(it), [], Sort::Bool)));
+        BOTH[usize::from(value)].clone()
     }
 
     pub(crate) fn as_bool(&self) -> Option<bool> {

@@ -102,7 +102,8 @@ impl<'c> Executor<'c, '_> {
         goal: &Term,
         reason: Reason,
     ) -> Result<()> {
-        if state.path.knows(goal) || self.trusts(trust) || self.prove(state, goal) {
+        let is_trusted = |this: &Self| *trust == Trust::Unchecked || (!goal.is_false() && this.trusts(trust));
+ if state.path.knows(goal) || is_trusted(self) || self.prove(state, goal) {
             return if goal.is_false() && *trust != Trust::Unchecked { Err(super::Stop::Infeasible) } else { Ok(()) };
         }
         Err(self.fail(state, env, goal, reason))
