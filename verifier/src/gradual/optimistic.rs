@@ -82,7 +82,7 @@ impl Executor<'_, '_> {
         let evident = optimistic.iter().position(|chunk| state.path.knows_equal(&chunk.args, args));
         let is_precise =
             remaining.get(resource.id).chunks.iter().any(|chunk| state.path.knows_equal(&chunk.args, args));
-        let precise = if is_precise || evident.is_none() { self.take_greedily(state, env, access) } else { None };
+        let precise = if is_precise || evident.is_none() { self.take_greedily(state, env, access).ok() } else { None };
         let value = if let Some(value) = precise {
             self.count_obligation(env, location, true);
             value

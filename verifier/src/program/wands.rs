@@ -26,9 +26,6 @@ impl Abstraction<'_, '_> {
         let outer = self.bound.len();
         let mut kind = match expr.kind() {
             ExprKind::Var(name) => return placeholder(format!("%{:?}", self.bound.iter().rposition(|it| it == name))),
-            ExprKind::Let { var, value, body } if !self.depends_on_heap(value) => {
-                return self.shape(&body.substitute(&[(var.name.clone(), value.clone())]));
-            }
             ExprKind::Quantified(quantified) => {
                 ExprKind::Quantified(germanium_ir::Quantified { triggers: Vec::new(), ..quantified.clone() })
             }
@@ -55,6 +52,8 @@ impl Abstraction<'_, '_> {
             | ForPerm { .. }
             | Wildcard
             | InhaleExhale(..) => true,
+            // Binders belong to the shape too.
+            Quantified(_) | Let { .. } => true,
             App { function, .. } if self.members.functions[&**function].pres.iter().any(|pre| !pre.is_pure()) => true,
             _ => {
                 let mut depends = false;

@@ -43,6 +43,10 @@ impl Executor<'_, '_> {
             post.old = Some(state.before.clone());
             post.checking = Checking::Established;
             this.exclude_frame(&mut state, &callee.pres, env.site.span)?;
+            // Such a callee returns all that it still owns, as if its postcondition were imprecise.
+            if !this.context.precision.is_completely_precise(&callee.pres) {
+                this.become_imprecise(&mut state, env.site.span)?;
+            }
             for (result, target) in callee.results.iter().zip(targets) {
                 let value = this.fresh(&target.name, &env.bound, this.context.sort(&result.ty));
                 post.store.insert(result.name.clone(), value.clone());

@@ -182,7 +182,7 @@ impl<'p> Executor<'_, 'p> {
         for stop in survived.into_iter().chain(paths.into_iter().filter_map(Result::err)) {
             match stop {
                 Stop::Failed(failed) if failed.failure.error == Error::Assert => {
-                    drop(self.refuted.insert(std::ptr::from_ref(stmt) as usize))
+                    self.refuted.insert(std::ptr::from_ref(stmt) as usize);
                 }
                 Stop::Infeasible => {}
                 stop => return Err(stop),

@@ -62,6 +62,7 @@ pub(crate) struct Executor<'c, 'p> {
     evaluated: Vec<quantifier::Evaluated>,
     /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
     pub unfolded: application::Unfolded,
+    wands: wands::Wands,
     next_split: u32,
     pub paths: usize,
     pub started: std::time::Instant,
@@ -118,6 +119,7 @@ impl<'c, 'p> Executor<'c, 'p> {
             obligations: FxHashMap::default(),
             evaluated: Vec::new(),
             unfolded: application::Unfolded::default(),
+            wands: wands::Wands::default(),
             next_split: 0,
             paths: 0,
             started: std::time::Instant::now(),

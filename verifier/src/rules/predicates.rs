@@ -6,8 +6,8 @@ use germanium_ir::{Expr, ExprKind, StmtId};
 
 use super::permissions::{Access, parts};
 use super::{Executor, Forked, Result, single, unsupported};
-use crate::state::{Amount, Checking, Chunk, Env, Specification, State, Trust};
-use crate::term::{Builtin, Sort, Symbol, Term};
+use crate::state::{Amount, Checking, Chunk, Env, Specification, State};
+use crate::term::{Sort, Symbol, Term};
 
 /// An evaluated predicate instance.
 struct Instance<'a> {
@@ -129,10 +129,7 @@ impl<'c> Executor<'c, '_> {
         if self.context.functions.any_recursive {
             state.path.assume(trigger.clone());
         }
-        if access.resource.is_trigger {
-            let lookup = self.summary(state, env, access.resource).apply(Builtin::Index, &access.args);
-            state.path.assume(lookup.mention());
-        }
+        self.mention_location(state, env, access.resource, &access.args);
         trigger
     }
 }

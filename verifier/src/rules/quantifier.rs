@@ -43,6 +43,10 @@ impl Executor<'_, '_> {
         );
         let goal = goal.filter(|_| !state.path.knows(&term));
         if let Some(expr) = goal {
+            // The solver overlooks the terms in conjuncts that it has not yet tried to refute.
+            for term in triggers.iter().flatten().filter(|term| body.contains(&|part| part == *term)) {
+                state.path.conclude(term.mention());
+            }
             self.discharge(state, &inner, body, Reason::AssertionFalse(expr.clone()))?;
         }
         let learnt = state.close(scope);
@@ -136,7 +140,10 @@ impl Executor<'_, '_> {
             let mut terms = Vec::new();
             for expr in exprs {
                 match self.eval_trigger(state, &env, variables, expr) {
-                    Ok(term) => terms.push(self.matchable(state, &env, variables, &term)),
+                    Ok(term) => {
+                        self.define_lookups(state, &env, expr, &term);
+                        terms.push(self.matchable(state, &env, variables, &term));
+                    }
                     Err(_) => {
                         let why = "since it is not evaluated while evaluating the body of the quantifier";
                         self.warn(expr, format!("Might not be able to use trigger {}, {why}", Viper.expr(expr)));
@@ -175,7 +182,11 @@ impl Executor<'_, '_> {
             }
             ExprKind::App { function, args, .. } => {
                 let term = self.eval(&mut state.clone(), env, expr).ok();
-                let has_choice = |term: &Term| term.contains(&|part| *part.op() == Op::Ite && part.mentions(variables));
+                let has_choice = |term: &Term| {
+                    term.contains(&|part| {
+                        matches!(part.op(), Op::Ite | Op::App(Symbol::Fresh { .. })) && part.mentions(variables)
+                    })
+                };
                 match term {
                     Some(term) if self.horizon == Horizon::Axioms => Ok(self.limited(&term)),
                     Some(term) if !has_choice(&term) => Ok(term),
@@ -188,6 +199,18 @@ impl Executor<'_, '_> {
             }
             _ => self.eval(&mut state.clone(), env, expr),
         }
+    }
+
+    /// Defines the summaries that an operand of a trigger looks a field up in.
+    fn define_lookups(&mut self, state: &mut State, env: &Env, expr: &Expr, term: &Term) {
+        expr.for_each_child(|operand| {
+            let is_looked_up = |map: &Sort| term.contains(&|part| part.sort() == map);
+            if let Some((resource, _)) = self.context.resources.locate(operand).filter(|(it, _)| is_looked_up(&it.map))
+            {
+                self.summary(state, env, resource);
+            }
+            self.define_lookups(state, env, operand, term);
+        });
     }
 
     /// Names the parts of a trigger term that matching cannot see through, where they do not depend on the variables.

@@ -81,6 +81,7 @@ impl Z3 {
             Z3_params_dec_ref(raw, params);
             // Old versions honour that parameter, but call it unknown when the solver is first used.
             Z3_solver_get_num_scopes(raw, solver);
+            Z3_set_error(raw, ErrorCode::Ok);
             let (terms, functions, sorts) = Default::default();
             Ok(Z3 { context, raw, solver, limit: 0, terms, functions, sorts, declared: Vec::new() })
         }

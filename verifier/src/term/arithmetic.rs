@@ -81,6 +81,7 @@ impl Term {
             _ if self.is_zero() => other.clone(),
             _ if other.is_zero() => self.clone(),
             _ if *self.op() == Op::Sub && self.args()[1] == *other => self.args()[0].clone(),
+            _ if *other.op() == Op::Sub && other.args()[1] == *self => other.args()[0].clone(),
             _ => self.pointwise(other, Term::add).unwrap_or_else(|| self.binary(Op::Add, other)),
         }
     }

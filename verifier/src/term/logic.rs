@@ -8,7 +8,8 @@ use super::{Builtin, Op, Sort, Symbol, Term};
 
 impl Term {
     pub(crate) fn bool(value: bool) -> Term {
-        static BOTH: LazyLock<[Term; 2]> = LazyLock::new(|| [false, true].map(|it| Term::raw(Op::Bool(it), [], Sort::Bool)));
+        static BOTH: LazyLock<[Term; 2]> =
+            LazyLock::new(|| [false, true].map(|it| Term::raw(Op::Bool(it), [], Sort::Bool)));
         BOTH[usize::from(value)].clone()
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::program::{Resource, ResourceKind};
 use crate::rules::Executor;
-use crate::state::{Chunk, Env, Heap, Holding, PathCondition, State};
+use crate::state::{Chunk, Env, Heap, Holding, PathCondition, QuantifiedChunk, State};
 use crate::term::{Builtin, Term, infer_triggers};
 
 /// A new chunk is related at once to at most this many others; relating more waits until a proof fails.
@@ -48,11 +48,18 @@ impl Executor<'_, '_> {
                 .filter(is_worthwhile)
                 .for_each(|other| relate(&mut state.path, &chunk, other, bounded));
         }
-        for other in holding.quantified.iter().filter(|_| !(bounded && chunk.perm.is_one())) {
-            let overlap = chunk.perm.is_positive().and(&other.perm_at(resource, &chunk.args).is_positive());
-            state.path.assume(overlap.implies(&other.map.apply(Builtin::Index, &chunk.args).equals(&chunk.value)));
+        for other in &holding.quantified {
+            relate_to_quantified(&mut state.path, resource, &chunk, other, bounded);
         }
         state.heap.get_mut(resource.id).chunks.push(Arc::new(chunk));
+    }
+
+    pub(crate) fn add_quantified(&mut self, state: &mut State, resource: &Resource, chunk: QuantifiedChunk) {
+        state.heap.floor = state.heap.floor.max(state.path.depth);
+        for other in state.heap.get(resource.id).chunks.iter().rev().take(EAGER_RELATIONS) {
+            relate_to_quantified(&mut state.path, resource, other, &chunk, is_bounded(&state.heap, resource));
+        }
+        state.heap.get_mut(resource.id).quantified.push(chunk);
     }
 
     fn merged(&mut self, state: &mut State, env: &Env, old: &Chunk, new: Chunk) -> Chunk {
@@ -109,6 +116,23 @@ pub(super) fn relate(path: &mut PathCondition, a: &Chunk, b: &Chunk, bounded: bo
     let fact = alias.implies(&fits.and(&agree));
     if !path.knows(&fact) {
         path.assume(fact);
+    }
+}
+
+fn relate_to_quantified(
+    path: &mut PathCondition,
+    resource: &Resource,
+    single: &Chunk,
+    many: &QuantifiedChunk,
+    bounded: bool,
+) {
+    let theirs = many.perm_at(resource, &single.args);
+    if bounded {
+        path.assume(theirs.le(&Term::full_perm().sub(&single.perm)));
+    }
+    if !(bounded && single.perm.is_one()) && resource.kind != ResourceKind::Wand {
+        let agree = many.map.apply(Builtin::Index, &single.args).equals(&single.value);
+        path.assume(single.perm.is_positive().and(&theirs.is_positive()).implies(&agree));
     }
 }
 

@@ -3,6 +3,7 @@
 use germanium_ir::{Expr, ExprKind, Local};
 
 use super::add::is_bounded;
+use crate::program::Resource;
 use crate::rules::{Executor, Result, unsupported};
 use crate::state::{Env, Heap, State};
 use crate::term::{Builtin, Term, infer_triggers};
@@ -15,10 +16,7 @@ impl Executor<'_, '_> {
         if is_bounded(&heap, resource) {
             state.path.assume(total.le(&Term::full_perm()));
         }
-        if resource.is_trigger {
-            let lookup = self.summary(state, env, resource).apply(Builtin::Index, &args);
-            state.path.assume(lookup.mention());
-        }
+        self.mention_location(state, env, resource, &args);
         Ok(total)
     }
 
@@ -34,7 +32,22 @@ impl Executor<'_, '_> {
         let located = self.context.resources.locate(location);
         let (resource, args) = located.ok_or_else(|| unsupported(location.span(), "This is not a resource."))?;
         let heap = inspected(state, location)?;
-        let mut conjuncts = Vec::new();
+        // The body, too, reads what is left so far.
+        let before = std::mem::replace(&mut state.heap, heap);
+        let holds = self.forperm(state, env, resource, (vars, args), body);
+        state.heap = before;
+        holds
+    }
+
+    fn forperm(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        resource: &Resource,
+        (vars, args): (&[Local], &[Expr]),
+        body: &Expr,
+    ) -> Result<Term> {
+        let (heap, mut conjuncts) = (state.heap.clone(), Vec::new());
         for chunk in &heap.get(resource.id).chunks {
             conjuncts.push(self.forperm_instance(state, env, (vars, args), (&chunk.args, &chunk.perm), body)?);
         }
@@ -45,6 +58,7 @@ impl Executor<'_, '_> {
             let inner = Env { bound: [env.bound.clone(), variables.clone()].concat(), ..env.clone() };
             let held = chunk.perm_at(resource, &variables);
             let scope = state.open();
+            self.mention_location(state, &inner, resource, &variables);
             let instance = self.forperm_instance(state, &inner, (vars, args), (&variables, &held), body)?;
             let mut triggers = infer_triggers(&variables, &[held]);
             triggers.push(vec![chunk.map.apply(Builtin::Index, &variables)]);

@@ -103,7 +103,7 @@ impl<'c> Executor<'c, '_> {
         reason: Reason,
     ) -> Result<()> {
         let is_trusted = |this: &Self| *trust == Trust::Unchecked || (!goal.is_false() && this.trusts(trust));
- if state.path.knows(goal) || is_trusted(self) || self.prove(state, goal) {
+        if state.path.knows(goal) || is_trusted(self) || self.prove(state, goal) {
             return if goal.is_false() && *trust != Trust::Unchecked { Err(super::Stop::Infeasible) } else { Ok(()) };
         }
         Err(self.fail(state, env, goal, reason))

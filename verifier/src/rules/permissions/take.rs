@@ -6,7 +6,7 @@ use super::Access;
 use crate::program::{Resource, ResourceKind};
 use crate::rules::quantified::Demand;
 use crate::rules::{Executor, Result, Stop};
-use crate::state::{Chunk, Env, FactKind, Heap, State, Trust};
+use crate::state::{Amount, Env, FactKind, Heap, State, Trust};
 use crate::term::{Builtin, Term};
 
 /// What one chunk gives: the chunk at `index` of [`State::source`] number `source`.
@@ -75,60 +75,64 @@ impl Executor<'_, '_> {
     fn take_precisely(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Option<Term>> {
         let Access { resource, args, amount, .. } = access;
         self.count_obligation(env, access.location, true);
-        if let Some(value) = self.take_greedily(state, env, access) {
-            return Ok(Some(value));
-        }
+        self.mention_location(state, env, resource, args);
+        let owed = match self.take_greedily(state, env, access) {
+            Ok(value) => return Ok(Some(value)),
+            Err(owed) => Amount { term: owed, wildcard: amount.wildcard },
+        };
         if self.sums_aliases(resource) {
-            self.remove(state, env, &Demand::single(resource, args, amount), access.lacking())?;
+            self.remove(state, env, &Demand::single(resource, args, &owed), access.lacking())?;
         } else {
-            self.insist(state, env, &env.assertions, &amount.term.is_positive().not(), access.lacking())?;
+            self.insist(state, env, &env.assertions, &owed.term.is_positive().not(), access.lacking())?;
         }
         Ok(env.wants_snapshot.then(|| self.summary(state, env, resource).apply(Builtin::Index, args)))
     }
 
-    /// Takes from chunks that are provably of this location, if they have enough. Returns its value.
-    pub(crate) fn take_greedily(&mut self, state: &mut State, env: &Env, access: &Access) -> Option<Term> {
+    /// Takes from the chunks that are provably of this location. Returns its value, or else the amount still owed.
+    pub(crate) fn take_greedily(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        access: &Access,
+    ) -> std::result::Result<Term, Term> {
         let (resource, sources) = (access.resource, state.sources());
-        let shares = self.plan(state, access, &sources)?;
+        let (mut shares, owed) = self.plan(state, access, &sources);
         let chunk_of = |share: &Share| &sources[share.source].get(resource.id).chunks[share.index];
-        let (last, earlier) = shares.split_last()?;
-        let choose = |rest: Term, share: &Share| share.amount.is_positive().ite(&chunk_of(share).value, &rest);
-        let value = earlier.iter().rev().fold(chunk_of(last).value.clone(), choose);
         let bounded = super::add::is_bounded(&state.heap, resource);
-        for (share, other) in shares.iter().zip(&shares[1..]).filter(|_| resource.kind != ResourceKind::Wand) {
-            super::add::relate(&mut state.path, chunk_of(share), chunk_of(other), bounded);
+        for pair in
+            shares.windows(2).filter(|pair| pair[0].source == pair[1].source && resource.kind != ResourceKind::Wand)
+        {
+            super::add::relate(&mut state.path, chunk_of(&pair[0]), chunk_of(&pair[1]), bounded);
         }
+        let choose = |rest: Term, share: &Share| share.amount.is_positive().ite(&chunk_of(share).value, &rest);
+        let value =
+            shares.split_last().map(|(last, earlier)| earlier.iter().rev().fold(chunk_of(last).value.clone(), choose));
         // Later indices first, since an emptied chunk is removed.
-        let mut shares: Vec<&Share> = shares.iter().collect();
         shares.sort_by_key(|share| std::cmp::Reverse(share.index));
-        for share in shares {
-            let chunk = chunk_of(share);
-            let left = chunk.perm.sub(&share.amount);
+        for share in &shares {
+            let left = chunk_of(share).perm.sub(&share.amount);
             let is_empty = left.is_zero() || (!access.amount.wildcard && self.check(state, &left.is_positive().not()));
             let left = if is_empty { Term::no_perm() } else { left };
             self.leave(state, env, resource, (share.source, share.index), left, share.amount.clone());
         }
-        if resource.is_trigger {
-            let lookup = self.summary(state, env, resource).apply(Builtin::Index, &access.args);
-            state.path.assume(lookup.mention());
-        }
-        Some(value)
+        value.filter(|_| self.check(state, &owed.is_positive().not())).ok_or(owed)
     }
 
-    fn plan(&mut self, state: &mut State, access: &Access, sources: &[Heap]) -> Option<Vec<Share>> {
+    /// What each chunk is to give, and what is then still owed.
+    fn plan(&mut self, state: &mut State, access: &Access, sources: &[Heap]) -> (Vec<Share>, Term) {
         let (mut needed, mut shares) = (access.amount.term.clone(), Vec::new());
         for (source, heap) in sources.iter().enumerate() {
             let holding = heap.get(access.resource.id);
             let mut passed = Vec::new();
-            let is_evident = |state: &State, chunk: &Arc<Chunk>| state.path.knows_equal(&chunk.args, &access.args);
             if !holding.quantified.is_empty() {
-                passed.extend((0..holding.chunks.len()).filter(|&index| !is_evident(state, &holding.chunks[index])));
+                let is_evident = |index: &usize| state.path.knows_equal(&holding.chunks[*index].args, &access.args);
+                passed.extend((0..holding.chunks.len()).filter(|index| !is_evident(index)));
             }
             while let Some(index) = self.find(state, &holding.chunks, &access.args, &passed) {
                 let held = &holding.chunks[index].perm;
                 if self.suffices(state, access, &needed, held) {
                     shares.push(Share { source, index, amount: needed });
-                    return Some(shares);
+                    return (shares, Term::no_perm());
                 }
                 passed.push(index);
                 if !access.amount.wildcard && !held.is_zero() {
@@ -138,13 +142,10 @@ impl Executor<'_, '_> {
                 }
             }
             if !holding.quantified.is_empty() {
-                return None;
+                break;
             }
         }
-        let paid = needed.is_positive().not();
-        let is_last_resort = !self.sums_aliases(access.resource);
-        (!shares.is_empty() && (self.check(state, &paid) || (is_last_resort && self.prove(state, &paid))))
-            .then_some(shares)
+        (shares, needed)
     }
 
     /// A wildcard is assumed to be less than any positive amount that it is taken from.
@@ -182,6 +183,7 @@ impl Executor<'_, '_> {
         chunks[index] = Arc::new(chunks[index].with_perm(left));
         if source > 0 {
             self.add(state, env, resource, transferred);
+            self.note_transfer(state);
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::program::Resource;
 use crate::rules::permissions::parts;
 use crate::rules::{Executor, Result, guarded_facts};
 use crate::state::{Amount, Env, FactKind, State};
-use crate::term::{Builtin, Term, infer_triggers};
+use crate::term::{Builtin, Op, Term, infer_triggers};
 
 pub(crate) struct Family<'c> {
     pub resource: &'c Resource,
@@ -64,7 +64,9 @@ impl<'c> Executor<'c, '_> {
         let known = guarded_facts(&learnt, |fact| fact.kind > FactKind::Branch);
         let family = Family { resource, variables, triggers, active, args, amount, learnt: known };
         state.keep(learnt, &family.variables, &[family.triggers.clone(), family.receiver_triggers()].concat());
-        Ok(Some(family))
+        let Some(shifted) = family.shifted() else { return Ok(Some(family)) };
+        state.path.assume(Term::forall(&shifted.variables, &shifted.receiver_triggers(), shifted.learnt.clone()));
+        Ok(Some(shifted))
     }
 
     fn eval_member(
@@ -99,7 +101,44 @@ impl<'c> Executor<'c, '_> {
     }
 }
 
-impl Family<'_> {
+impl<'c> Family<'c> {
+    /// The same family over `j = i + c`, where an argument has that sum and so is no trigger as it stands.
+    fn shifted(&self) -> Option<Family<'c>> {
+        if !self.triggers.is_empty() || !infer_triggers(&self.variables, &self.args).is_empty() {
+            return None;
+        }
+        let mut shifts = self.variables.clone();
+        for arg in &self.args {
+            arg.walk(&mut |part| {
+                let is_offset = |term: &Term| !term.mentions(&self.variables);
+                let shift = match (part.op(), part.args()) {
+                    (Op::Add, [variable, offset] | [offset, variable]) if is_offset(offset) => {
+                        Some((variable, variable.sub(offset)))
+                    }
+                    (Op::Sub, [variable, offset]) if is_offset(offset) => Some((variable, variable.add(offset))),
+                    _ => None,
+                };
+                if let Some((variable, shift)) = shift {
+                    shifts.iter_mut().filter(|it| *it == variable).for_each(|it| *it = shift.clone());
+                }
+                true
+            });
+        }
+        let shift = |term: &Term| term.substitute(&self.variables, &shifts);
+        let args: Vec<Term> = self.args.iter().map(shift).collect();
+        let is_matchable =
+            args.iter().all(|arg| !arg.contains(&|part| !part.is_matchable() && part.mentions(&self.variables)));
+        (is_matchable && shifts != self.variables).then(|| Family {
+            resource: self.resource,
+            variables: self.variables.clone(),
+            triggers: Vec::new(),
+            active: shift(&self.active),
+            args,
+            amount: Amount { term: shift(&self.amount.term), ..self.amount },
+            learnt: shift(&self.learnt),
+        })
+    }
+
     /// Triggers made of the arguments, or failing that of the condition too.
     pub(crate) fn receiver_triggers(&self) -> Vec<Vec<Term>> {
         let inferred = infer_triggers(&self.variables, &self.args);

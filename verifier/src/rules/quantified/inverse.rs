@@ -63,7 +63,7 @@ impl Executor<'_, '_> {
         ]);
         let injective = collide.implies(&Term::all_same(variables, &twins));
         // Inverses that are defined on this path have been shown to exist.
-        if !state.path.knows(&right) {
+        if formals.is_empty() || !state.path.has(&right) {
             self.insist(state, env, trust, &family.learnt.and(&other(&family.learnt)).implies(&injective), reason())?;
         }
         if !state.reserve.is_empty() {

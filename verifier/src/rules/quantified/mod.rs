@@ -41,7 +41,6 @@ impl<'c> Executor<'c, '_> {
         if snapshot.is_some() {
             state.path.assume(self.snapshot_facts(resource, expr, &map, &image.covers));
         }
-        state.heap.floor = state.heap.floor.max(state.path.depth);
         state.heap.unbounded |= env.read_only;
         if resource.kind == ResourceKind::Field {
             let bounded =
@@ -49,8 +48,15 @@ impl<'c> Executor<'c, '_> {
             let facts = family.args[0].equals(&Term::null()).not().and(&bounded);
             state.path.assume(Term::forall(&family.variables, &triggers, family.active.implies(&facts)));
         }
+        if resource.is_trigger {
+            state.path.assume(Term::forall(
+                &family.variables,
+                &triggers,
+                map.apply(Builtin::Index, &family.args).mention(),
+            ));
+        }
         let chunk = QuantifiedChunk { perm: image.perm, map, anchors: family.anchors().into() };
-        state.heap.get_mut(resource.id).quantified.push(chunk);
+        self.add_quantified(state, resource, chunk);
         Ok(())
     }
 
@@ -66,6 +72,7 @@ impl<'c> Executor<'c, '_> {
         let mut demand = Demand::quantified(&family, image.perm);
         if resource.is_trigger {
             let lookup = self.summary(state, env, resource).apply(Builtin::Index, &family.args);
+            state.path.assume(Term::forall(&family.variables, &triggers, lookup.mention()));
             demand.hypothesis = demand.hypothesis.and(&lookup.mention());
         }
         let lacking = match location.kind() {

@@ -237,6 +237,7 @@ impl Executor<'_, '_> {
         }
         if candidate.source > 0 {
             state.heap.get_mut(resource.id).quantified.push(transferred);
+            self.note_transfer(state);
         }
     }
 }

@@ -36,6 +36,14 @@ impl Executor<'_, '_> {
         summary
     }
 
+    /// Lets the quantifiers that have a location of this resource as a trigger fire for this one.
+    pub(crate) fn mention_location(&mut self, state: &mut State, env: &Env, resource: &Resource, args: &[Term]) {
+        if resource.is_trigger {
+            let lookup = self.summary(state, env, resource).apply(Builtin::Index, args);
+            state.path.assume(lookup.mention());
+        }
+    }
+
     /// A map of exactly the locations that `covers` holds of, with their current values.
     pub(super) fn snapshot_map(
         &mut self,

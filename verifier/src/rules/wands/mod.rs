@@ -3,16 +3,28 @@
 //! A wand's value is a function from the snapshot of its left side to that of its right side. What a package learns is
 //! released only for a left side that `apply` has really given up.
 
+mod footprint;
+
 use std::sync::Arc;
 
 use germanium_ir::{Block, Expr, ExprKind};
+use rustc_hash::FxHashMap;
 
+use self::footprint::{Footprint, Spare, Transfer, combine, without_empty};
 use super::control::Body;
-use super::{Executor, Forked, Result, Stop, branch_conditions, guarded_facts, single, unsupported};
+use super::{Executor, Forked, Result, Stop, guarded_facts, single, unsupported};
 use crate::state::{Chunk, Env, Fact, FactKind, Heap, Package, State};
 use crate::term::{Builtin, Op, Sort, Term};
 
 const LEFT_SIDE: &str = "%lhs";
+
+#[derive(Default)]
+pub(super) struct Wands {
+    /// Those of the packages that are under way.
+    transfers: Vec<Transfer>,
+    /// For the value of each wand that this member has packaged.
+    spare: FxHashMap<Term, Spare>,
+}
 
 /// Whether this variable is the snapshot of the left side of a wand that is being packaged.
 pub(super) fn is_left_side(variable: &Term) -> bool {
@@ -56,6 +68,7 @@ impl<'p> Executor<'_, 'p> {
         inside.heap.floor = inside.path.depth;
         let start = inside.path.facts.clone();
         let inner = Env { bound: [env.bound.as_slice(), std::slice::from_ref(&given)].concat(), ..env.clone() };
+        let earlier_transfers = self.wands.transfers.len();
         let paths = self.produce(inside, &inner, left, Some(given.clone()));
         let paths = self.then(paths, |this, mut state, ()| {
             let inner = Env { lhs: Some(state.heap.clone()), wants_snapshot: true, ..inner.clone() };
@@ -64,10 +77,12 @@ impl<'p> Executor<'_, 'p> {
             this.then(paths, |this, state, ()| this.consume(state, &inner, right))
         });
 
-        let mut reserve: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
-        let original = reserve.clone();
+        let transfers = self.wands.transfers.split_off(earlier_transfers);
+
+        let mut ends = Vec::new();
         for path in paths.or_else(|stop| if matches!(stop, Stop::Infeasible) { Ok(Vec::new()) } else { Err(stop) })? {
             let (mut end, snapshot) = path?;
+            ends.push(Transfer::of(&end));
             end.path.add(result.equals(&snapshot), FactKind::Definition, end.path.depth);
             let learnt = state.lift_definitions(end.path.facts.since(&start), &given);
             let released = applicable.implies(&guarded_facts(&learnt, |fact| fact.kind == FactKind::Definition));
@@ -77,31 +92,31 @@ impl<'p> Executor<'_, 'p> {
                 Term::forall(std::slice::from_ref(&given), &[vec![applicable.clone()]], released),
                 state.path.depth,
             );
-            // The footprint must serve for every left side, so it is the most that any of their paths takes.
-            let certain: Vec<Fact> =
-                learnt.into_iter().filter(|fact| !fact.term.mentions(std::slice::from_ref(&given))).collect();
-            let taken_if = branch_conditions(&certain);
-            for ((heap, before), after) in reserve.iter_mut().zip(&original).zip(&end.reserve) {
-                give_up(heap, before, after, &taken_if);
-            }
         }
-        state.reserve = reserve.split_off(1);
-        let footprint_left = reserve.remove(0);
-        self.take_over_footprint(state, footprint_left);
+        let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
+        let footprint = Footprint { before: &before, start: &start, given: &given };
+        let remainder = footprint.remainder(&transfers);
+        self.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
+        self.give_up_footprint(state, env, &before, remainder);
         self.add(state, env, resource, Chunk::new(args, Term::full_perm(), value));
         Ok(())
     }
 
-    /// Makes what the package left of the current heap the heap, without the chunks that it emptied.
-    fn take_over_footprint(&mut self, state: &mut State, heap: Heap) {
-        state.heap = heap;
-        state.heap.edit(
-            |_, _| true,
-            |holding| {
-                holding.chunks.retain(|chunk| !chunk.perm.is_zero());
-                holding.quantified.retain(|chunk| !chunk.perm.is_zero());
-            },
-        );
+    fn give_up_footprint(&mut self, state: &mut State, env: &Env, before: &[Heap], mut remainder: Vec<Heap>) {
+        // What a nested package takes from further out has been part of this state, so it agrees with the heap.
+        for (before, after) in before.iter().zip(&remainder).skip(1) {
+            self.add_heap(state, env, &without_empty(combine([before, after], |[before, after]| before.sub(after))));
+        }
+        state.reserve = remainder.split_off(1);
+        state.heap = without_empty(remainder.remove(0));
+        self.note_transfer(state);
+    }
+
+    /// Notes what the innermost package has taken from the reserve on this path so far.
+    pub(crate) fn note_transfer(&mut self, state: &State) {
+        if !state.reserve.is_empty() {
+            self.wands.transfers.push(Transfer::of(state));
+        }
     }
 
     /// Consumes the wand and its left side, and produces its right side.
@@ -116,6 +131,9 @@ impl<'p> Executor<'_, 'p> {
                     [Builtin::ApplyWand, Builtin::Applicable].map(|it| value.apply(it, std::slice::from_ref(&given)));
                 let (inner, floor) = (Env { lhs: Some(state.before.clone()), ..env.clone() }, state.path.depth);
                 this.define(&mut state, env, applicable, floor);
+                if let Some(spare) = this.wands.spare.get(&value).map(|spare| spare.at(&given)) {
+                    this.add_heap(&mut state, env, &spare);
+                }
                 this.produce(state, &inner, right, Some(result))
             })
         })
@@ -146,23 +164,5 @@ impl State {
             !lifts
         });
         learnt
-    }
-}
-
-/// Lowers each amount in `heap` to what one path left of it, where that path's condition holds.
-fn give_up(heap: &mut Heap, before: &Heap, after: &Heap, condition: &Term) {
-    let lowered = |now: &Term, before: &Term, after: &Term| match () {
-        _ if after == before || after == now => now.clone(),
-        _ if now == before => condition.ite(after, now),
-        _ => condition.ite(&after.min(now), now),
-    };
-    for (id, before) in before.iter() {
-        let (now, after) = (heap.get_mut(id), after.get(id));
-        for ((now, before), after) in now.chunks.iter_mut().zip(&before.chunks).zip(&after.chunks) {
-            *now = Arc::new(now.with_perm(lowered(&now.perm, &before.perm, &after.perm)));
-        }
-        for ((now, before), after) in now.quantified.iter_mut().zip(&before.quantified).zip(&after.quantified) {
-            now.perm = lowered(&now.perm, &before.perm, &after.perm);
-        }
     }
 }
