@@ -1,0 +1,1 @@
+//! Tests the soundness theorem and the gradual guarantee on generated programs.
