@@ -16,9 +16,6 @@ pub(super) fn find(program: &Program, sources: &SourceMap, diagnostics: &mut Vec
     program.members.iter().for_each(|member| finder.member(member));
 }
 
-const GLOBAL: usize = 0;
-const MEMBER: usize = 1;
-
 struct Finder<'p> {
     names: FxHashMap<&'p str, Vec<Declaration>>,
     /// The open scopes, outermost first.
@@ -48,7 +45,7 @@ enum Kind {
     Local,
     /// Two labels of one name are left to the consistency check.
     Label,
-    /// It clashes only with globals.
+    /// A domain's type parameter clashes only with globals.
     TypeParam,
 }
 
@@ -76,7 +73,7 @@ impl<'p> Finder<'p> {
                 this.exprs(it.axioms.iter().map(|axiom| &axiom.body));
             }
             MemberKind::Adt(it) => {
-                it.type_params.iter().for_each(|param| this.declare(param, Kind::TypeParam));
+                it.type_params.iter().for_each(|param| this.declare(param, Kind::Local));
                 for constructor in &it.constructors {
                     this.declare(&constructor.name, Kind::Global);
                     this.vars(&constructor.fields);
@@ -141,9 +138,8 @@ impl<'p> Finder<'p> {
 
     fn declare(&mut self, ident: &'p Ident, kind: Kind) {
         let depth = match kind {
-            Kind::Global => GLOBAL,
-            Kind::Label | Kind::TypeParam => MEMBER,
-            Kind::Local => self.scopes.len() - 1,
+            Kind::Global => 0,
+            Kind::Local | Kind::Label | Kind::TypeParam => self.scopes.len() - 1,
         };
         self.clock += 1;
         let new = Declaration { kind, span: ident.span, time: self.clock, depth, scope: self.scopes[depth] };

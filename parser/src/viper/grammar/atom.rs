@@ -1,6 +1,6 @@
 //! The expressions that their first token identifies.
 
-use germanium_ir::{Annotation, DiagnosticKind, Quantifier};
+use germanium_ir::{Annotation, DiagnosticKind, Quantifier, Span};
 use nom::Parser;
 use nom::combinator::opt;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
@@ -136,7 +136,8 @@ fn name_or_call(i: Input<'_>, name: Ident) -> Parsed<'_, Form> {
         return Ok((i, (ExprKind::Name(name), Vec::new())));
     }
     if !gap.is_empty() {
-        i.warn(DiagnosticKind::ParseWarning, name.span, "a space between a callee and its arguments is deprecated");
+        let message = "Whitespace between a function identifier and the opening paren is deprecated, remove the spaces";
+        i.warn(DiagnosticKind::ParseWarning, Span::new(i.source.file, i.end as usize, i.offset()), message);
     }
     let (i, args) = arguments(i)?;
     Ok((i, (ExprKind::Call(name, None), args)))
@@ -163,20 +164,25 @@ fn acc(i: Input<'_>) -> Parsed<'_, Form> {
 /// `x.f` or `P(x)`
 fn location(i: Input<'_>) -> Parsed<'_, Expr> {
     let (rest, location) = i.nested(suffixed)?;
-    if location.is_location() { Ok((rest, location)) } else { i.expected("a field access or a predicate instance") }
+    if is_location(i, &location) { Ok((rest, location)) } else { i.expected("a field access or a predicate instance") }
+}
+
+/// Whether `expr`, which was parsed at `i`, is a field access or a call without parentheses around it.
+pub(super) fn is_location(i: Input<'_>, expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Field(_)) || (expr.is_location() && i.at_ident())
 }
 
 /// A location or a wand.
 fn resource(i: Input<'_>) -> Parsed<'_, Expr> {
     let (rest, resource) = expr(i)?;
-    let fits = resource.is_location() || resource.is(Op::Wand);
+    let fits = is_location(i, &resource) || resource.is(Op::Wand);
     if fits { Ok((rest, resource)) } else { i.expected("a field access, a predicate instance or a magic wand") }
 }
 
 /// `P(x)` or `acc(P(x), 1/2)`
 pub(super) fn predicate_access(i: Input<'_>) -> Parsed<'_, Expr> {
     let (rest, access) = i.nested(atom)?;
-    if access.is_location() || access.is(Op::Acc) { Ok((rest, access)) } else { i.expected("a predicate instance") }
+    if is_location(i, &access) || access.is(Op::Acc) { Ok((rest, access)) } else { i.expected("a predicate instance") }
 }
 
 /// `x: Int, y: Int :: {f(x), g(y)} {h(x, y)} body`, after `forall` or `exists`

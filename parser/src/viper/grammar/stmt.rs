@@ -6,9 +6,9 @@ use nom::combinator::opt;
 use nom::multi::many0;
 use nom::sequence::preceded;
 
-use super::atom::{annotation, at_expr, bound_vars, predicate_access};
+use super::atom::{annotation, at_expr, bound_vars, is_location, predicate_access};
 use super::contract::clauses;
-use super::expr::{expr, parenthesised, suffixed};
+use super::expr::{expr, node, parenthesised, suffixed};
 use super::types::binding;
 use crate::viper::ast::{Block, Expr, ExprKind, Ghost, Macro, MacroBody, Stmt, StmtKind, While};
 use crate::viper::input::{Input, Parsed};
@@ -70,8 +70,13 @@ fn target(i: Input<'_>) -> Parsed<'_, Expr> {
     if !at_expr(i) {
         return i.expected("a statement or `}`");
     }
+    // A variable may be called `perm`, although no expression can mention it.
+    if i.at("perm") && !i.advance("perm".len()).at("(") {
+        let (rest, name) = ident(i)?;
+        return node(rest, i.offset(), ExprKind::Name(name), Vec::new());
+    }
     let (rest, target) = suffixed(i)?;
-    let fits = target.is_location() || matches!(target.kind, ExprKind::Name(_));
+    let fits = is_location(i, &target) || (i.at_ident() && matches!(target.kind, ExprKind::Name(_)));
     if fits { Ok((rest, target)) } else { i.refuse("expected a statement; only variables and fields can be assigned") }
 }
 

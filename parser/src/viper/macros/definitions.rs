@@ -1,6 +1,6 @@
 //! Collecting macros, and checking their definitions and their calls.
 
-use germanium_ir::{Diagnostic, DiagnosticKind, SourceMap};
+use germanium_ir::{Diagnostic, DiagnosticKind, SourceMap, Span};
 use rustc_hash::FxHashSet;
 
 use super::{Expanded, Table, error};
@@ -33,9 +33,7 @@ pub(super) fn global<'m>(
 /// The macros of a method, wherever they stand in it. Of two with one name, the first counts.
 pub(super) fn local<'m>(member: &'m Member, diagnostics: &mut Vec<Diagnostic>) -> Table<'m> {
     let mut table = Table::default();
-    if let MemberKind::Method(method) = &member.kind
-        && let Some(body) = &method.body
-    {
+    if let Some(body) = body_of(member) {
         body.walk(&mut |stmt| match &stmt.kind {
             StmtKind::Define(definition) => {
                 check_definition(definition, diagnostics);
@@ -46,6 +44,20 @@ pub(super) fn local<'m>(member: &'m Member, diagnostics: &mut Vec<Diagnostic>) -
         });
     }
     table
+}
+
+/// Whether a call is the target of an assignment, which only a macro can make right.
+pub(super) fn assigns_to_call(member: &Member) -> bool {
+    let mut found = false;
+    if let Some(body) = body_of(member) {
+        let is_call = |target: &Expr| matches!(target.kind, ExprKind::Call(..));
+        body.walk(&mut |stmt| found |= matches!(&stmt.kind, StmtKind::Assign(all, _) if all.iter().any(is_call)));
+    }
+    found
+}
+
+fn body_of(member: &Member) -> Option<&Block> {
+    if let MemberKind::Method(method) = &member.kind { method.body.as_ref() } else { None }
 }
 
 fn forbid_macros(block: &Block, place: &str, diagnostics: &mut Vec<Diagnostic>) {
@@ -114,7 +126,7 @@ pub(super) fn check_call(definition: &Macro, call: &Expr) -> Expanded<()> {
     }
 }
 
-pub(super) fn misplaced(definition: &Macro, span: germanium_ir::Span, position: &str) -> Diagnostic {
+pub(super) fn misplaced(definition: &Macro, span: Span, position: &str) -> Diagnostic {
     let kind = if matches!(definition.body, MacroBody::Expr(_)) { "Expression" } else { "Statement" };
     error(span, format!("{kind} macro used in {position} position"))
 }

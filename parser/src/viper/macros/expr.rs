@@ -7,7 +7,7 @@ use germanium_ir::Span;
 
 use super::definitions::misplaced;
 use super::{Env, Expanded, Expander, error};
-use crate::viper::ast::{Binding, Expr, ExprKind, Ident, MacroBody, Op};
+use crate::viper::ast::{Binding, Expr, ExprKind, Ident, MacroBody, Op, Type, TypeKind};
 
 impl Expander<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, env: Env) -> Expanded<Expr> {
@@ -80,23 +80,44 @@ impl Expander<'_> {
 
     fn kind(&self, kind: &ExprKind, env: Env, at: Option<Span>) -> Expanded<ExprKind> {
         let place = |ident: Ident| Ident { span: at.unwrap_or(ident.span), ..ident };
-        let global = |ident| self.resolve(ident, env).map(|(ident, _)| place(ident.clone()));
+        let global = |ident| self.identifier(ident, env).map(|(ident, _)| place(ident.clone()));
+        let ty = |ty: &Type| self.ty(ty, env);
         Ok(match kind {
             ExprKind::Name(name) => ExprKind::Name(place(name.clone())),
-            ExprKind::Call(callee, ty) => ExprKind::Call(global(callee)?, ty.clone()),
+            ExprKind::Call(callee, ascription) => ExprKind::Call(global(callee)?, ascription.as_deref().map(|it| ty(it).into())),
+ ExprKind::Literal(collection, types) => ExprKind::Literal(*collection, types.iter().map(ty).collect()),
             ExprKind::Instance(predicate) => ExprKind::Instance(global(predicate)?),
             ExprKind::Field(field) => ExprKind::Field(global(field)?),
             ExprKind::New(Some(fields)) => ExprKind::New(Some(fields.iter().map(global).collect::<Expanded<_>>()?)),
             ExprKind::Old(Some(label)) => ExprKind::Old(Some(self.label(label, env)?)),
-            ExprKind::Quantified(quantifier, vars) => ExprKind::Quantified(*quantifier, declared_vars(vars, env)),
-            ExprKind::ForPerm(vars) => ExprKind::ForPerm(declared_vars(vars, env)),
+            ExprKind::Quantified(quantifier, vars) => ExprKind::Quantified(*quantifier, self.declared_vars(vars, env)),
+            ExprKind::ForPerm(vars) => ExprKind::ForPerm(self.declared_vars(vars, env)),
             ExprKind::Let(name) => ExprKind::Let(place(declared(name, env))),
             other => other.clone(),
         })
     }
 
     pub(super) fn label(&self, label: &Ident, env: Env) -> Expanded<Ident> {
-        self.resolve(label, env).map(|(label, env)| declared(label, env))
+        self.identifier(label, env).map(|(label, env)| declared(label, env))
+    }
+
+    /// Resolves the name of a field, a callee or a label. A macro cannot stand for one.
+    fn identifier<'f>(&self, ident: &'f Ident, env: Env<'f>) -> Expanded<(&'f Ident, Env<'f>)> {
+        let (ident, env) = self.resolve(ident, env)?;
+        self.named(&ident.name).map_or(Ok((ident, env)), |it| Err(misplaced(it, ident.span, "identifier")))
+    }
+
+    /// A parameter can stand for the name of a domain.
+    fn ty(&self, ty: &Type, env: Env) -> Type {
+        let kind = match &ty.kind {
+            TypeKind::Named(name) => TypeKind::Named(self.resolve(name, env).map_or(name, |it| it.0).clone()),
+            other => other.clone(),
+        };
+        Type { kind, args: ty.args.iter().map(|arg| self.ty(arg, env)).collect(), span: ty.span }
+    }
+
+    pub(super) fn declared_vars(&self, vars: &[Binding], env: Env) -> Vec<Binding> {
+        vars.iter().map(|var| Binding { name: declared(&var.name, env), ty: self.ty(&var.ty, env) }).collect()
     }
 }
 
@@ -104,7 +125,7 @@ fn moves_operand(expr: &Expr, index: usize) -> bool {
     match expr.kind {
         ExprKind::Call(..) | ExprKind::Instance(_) | ExprKind::Literal(..) | ExprKind::Trigger => false,
         ExprKind::Quantified(..) => index + 1 == expr.operands.len(),
-        ExprKind::Op(Op::Acc) => index == 0,
+        ExprKind::Op(Op::Acc | Op::Take | Op::Drop) => index == 0,
         _ => true,
     }
 }
@@ -128,8 +149,4 @@ fn check_subject(expr: &Expr) -> Expanded<()> {
 fn declared(ident: &Ident, env: Env) -> Ident {
     let name = env.and_then(|frame| frame.rename(&ident.name)).map_or(&ident.name, |rename| &rename.to);
     Ident { name: name.clone(), span: ident.span }
-}
-
-pub(super) fn declared_vars(vars: &[Binding], env: Env) -> Vec<Binding> {
-    vars.iter().map(|var| Binding { name: declared(&var.name, env), ty: var.ty.clone() }).collect()
 }

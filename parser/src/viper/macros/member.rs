@@ -1,7 +1,6 @@
 //! Expanding members and statements. The statements of a macro keep their own positions.
 
 use super::definitions::misplaced;
-use super::expr::declared_vars;
 use super::{Env, Expanded, Expander, error};
 use crate::viper::ast::{
     Axiom, Binding, Block, Contract, Decreases, Domain, Expr, ExprKind, Function, MacroBody, Measure, MemberKind,
@@ -101,7 +100,7 @@ impl Expander<'_> {
 
     fn stmt(&mut self, stmt: &StmtKind, env: Env) -> Expanded<StmtKind> {
         Ok(match stmt {
-            StmtKind::Var(vars, value) => StmtKind::Var(declare_locals(vars, env), self.optional(value, env)?),
+            StmtKind::Var(vars, value) => { activate_locals(vars, env); StmtKind::Var(self.declared_vars(vars, env), self.optional(value, env)?) }
             StmtKind::Assign(targets, value) => {
                 let targets = targets.iter().map(|target| self.target(target, env)).collect::<Expanded<_>>()?;
                 StmtKind::Assign(targets, self.expr(value, env)?)
@@ -112,7 +111,7 @@ impl Expander<'_> {
             }
             StmtKind::Quasihavoc(vars, subject) => {
                 let names = vars.iter().map(|var| &var.name).collect();
-                StmtKind::Quasihavoc(declared_vars(vars, env), self.binding(names, env, |it| it.expr(subject, env))?)
+                StmtKind::Quasihavoc(self.declared_vars(vars, env), self.binding(names, env, |it| it.expr(subject, env))?)
             }
             StmtKind::If(condition, then, otherwise) => {
                 StmtKind::If(self.expr(condition, env)?, self.block(then, env)?, self.optional_block(otherwise, env)?)
@@ -146,10 +145,9 @@ impl Expander<'_> {
 }
 
 /// Brings a macro's own locals into scope for the rest of its body. A parameter of the same name keeps its meaning.
-fn declare_locals(vars: &[Binding], env: Env) -> Vec<Binding> {
+fn activate_locals(vars: &[Binding], env: Env) {
     if let Some(frame) = env {
         let own = vars.iter().filter(|var| frame.argument(&var.name.name).is_none());
         own.filter_map(|var| frame.rename(&var.name.name)).for_each(|it| it.declarations.update(|count| count + 1));
     }
-    declared_vars(vars, env)
 }

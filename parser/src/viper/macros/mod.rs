@@ -12,7 +12,7 @@ use germanium_ir::{Diagnostic, DiagnosticKind, Name, SourceMap, Span};
 use rustc_hash::FxHashMap;
 
 use self::hygiene::{Rename, Scope};
-use super::ast::{Expr, ExprKind, Ident, Macro, Program};
+use super::ast::{Expr, ExprKind, Ident, Macro, MacroBody, Program};
 use super::input::too_deep;
 use super::{MAX_EXPANSION, MAX_MACRO_DEPTH, MAX_NESTING};
 
@@ -26,14 +26,14 @@ pub(super) fn expand(program: &mut Program, macros: &[Macro], sources: &SourceMa
     let mut steps = 0;
     for member in &mut program.members {
         let local = definitions::local(member, diagnostics);
-        let outer = scope.enter();
-        if !global.is_empty() || !local.is_empty() {
-            scope.declare_member(member);
+        if global.is_empty() && local.is_empty() && !definitions::assigns_to_call(member) {
+            continue;
         }
+        let outer = scope.enter();
+        scope.declare_member(member);
         let mut expander = Expander { global: &global, local, sources, scope: &mut scope, steps: &mut steps, depth: 0 };
         match expander.member(&member.kind) {
             Ok(kind) => member.kind = kind,
-            Err(error) if diagnostics.contains(&error) => {}
             Err(error) => diagnostics.push(error),
         }
         scope.leave(outer);
@@ -67,7 +67,7 @@ type Env<'f> = Option<&'f Frame<'f>>;
 
 impl<'f> Frame<'f> {
     fn argument(&self, name: &str) -> Option<&'f Expr> {
-        let index = self.definition.params.as_ref()?.iter().position(|param| *param.name == *name)?;
+        let index = self.definition.params.as_ref()?.iter().rposition(|param| *param.name == *name)?;
         self.args.get(index)
     }
 
@@ -89,7 +89,11 @@ impl<'m> Expander<'m> {
             ExprKind::Call(ident, _) => &self.resolve(ident, env)?.0.name,
             _ => return Ok(None),
         };
-        Ok(self.local.get(&**name).or_else(|| self.global.get(&**name)).copied())
+        Ok(self.named(name))
+    }
+
+    fn named(&self, name: &str) -> Option<&'m Macro> {
+        self.local.get(name).or_else(|| self.global.get(name)).copied()
     }
 
     /// Starts the expansion of `call`.
@@ -114,11 +118,12 @@ impl<'m> Expander<'m> {
             && let Some(argument) = frame.argument(&ident.name)
         {
             let ExprKind::Name(name) = &argument.kind else {
+                let is_moved = matches!(frame.definition.body, MacroBody::Expr(_));
                 let message = format!(
                     "macro expansion cannot substitute expression `{}` at {} in non-expression position at {}.",
                     self.sources.text(argument.span).unwrap_or_default(),
                     super::describe_start(self.sources, argument.span),
-                    super::describe_start(self.sources, ident.span),
+                    super::describe_start(self.sources, if is_moved { frame.call } else { ident.span }),
                 );
                 return Err(error(argument.span, message));
             };

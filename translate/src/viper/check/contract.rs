@@ -11,7 +11,7 @@ use crate::viper::ty::Ty;
 impl Checker<'_> {
     pub(super) fn assertion(&mut self, assertion: &ast::Expr, site: Site) -> Expr {
         self.restrict(assertion, site);
-        let expected = if site == Site::FunctionPost { Ty::Bool } else { Ty::Impure };
+        let expected = if matches!(site, Site::FunctionPost | Site::Refute) { Ty::Bool } else { Ty::Impure };
         self.expr(assertion, Some(&expected), Role::Value)
     }
 
@@ -32,6 +32,7 @@ impl Checker<'_> {
 
     pub(super) fn decreases(&mut self, clauses: &[ast::Decreases]) -> Vec<Decreases> {
         let lower = |clause: &ast::Decreases| {
+            clause.exprs().for_each(|expr| self.forbid_introspection(expr));
             let (condition, span) = (clause.condition.as_ref().map(|it| self.value(it, &Ty::Bool)), clause.span);
             match &clause.measure {
                 Measure::Tuple(measures) => {

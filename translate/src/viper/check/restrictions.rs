@@ -15,8 +15,9 @@ pub(super) enum Site {
     FunctionPost,
     PredicateBody,
     Assert,
-    /// `inhale`, `exhale`, `assume` or `refute`.
+    /// `inhale`, `exhale` or `assume`.
     Statement,
+    Refute,
 }
 
 impl Checker<'_> {
@@ -36,7 +37,7 @@ impl Checker<'_> {
         }
     }
 
-    fn forbid_introspection(&mut self, expr: &Expr) {
+    pub(super) fn forbid_introspection(&mut self, expr: &Expr) {
         match expr.kind {
             ExprKind::Op(Op::InhaleExhale) => {}
             ExprKind::Op(Op::Perm) | ExprKind::ForPerm(_) => self.error(
@@ -54,7 +55,7 @@ impl Checker<'_> {
                 return conjunct.operands.iter().for_each(|it| self.place_imprecision(it, site));
             }
             (ExprKind::Imprecise, Site::FunctionPre | Site::FunctionPost) => "the contract of a function",
-            (ExprKind::Imprecise, Site::Statement) => "a statement other than `assert`",
+            (ExprKind::Imprecise, Site::Statement | Site::Refute) => "a statement other than `assert`",
             (ExprKind::Imprecise, _) => return,
             _ => return self.forbid_imprecision(conjunct),
         };

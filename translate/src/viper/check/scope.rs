@@ -78,11 +78,18 @@ impl Checker<'_> {
             (_, true) => Err(Unresolved::Ambiguous),
             (global, false) => global,
         };
-        match arity {
-            Ok(arity) if arity == ty.args.len() => {}
-            Ok(_) => self.error(ty.span, "wrong number of type arguments"),
-            Err(why) => self.error(ty.span, why.message("type", ident)),
-        }
+        let is_adt = self.globals.adts.named(&ident.name).is_some();
+        let undeclared = || Unresolved::Undeclared.message("type", ident);
+        let message = match (arity, ty.args.len()) {
+            (Ok(arity), count) if arity == count => return,
+            (Ok(_), _) if is_adt => "wrong number of type arguments".to_owned(),
+            (Ok(_), 0) => undeclared() + ", found domain with type arguments",
+            (Ok(_), 1) => undeclared() + ", expected domain with 1 type argument",
+            (Ok(_), count) => format!("{}, expected domain with {count} type arguments", undeclared()),
+            (Err(Unresolved::Undeclared), 1..) => undeclared() + ", expected domain",
+            (Err(why), _) => why.message("type", ident),
+        };
+        self.error(ty.span, message);
     }
 }
 

@@ -5,6 +5,7 @@ use germanium_parser::viper::ast::{self, Binding, ExprKind, Ghost, Op};
 
 use super::restrictions::Site;
 use super::{Checker, Variable};
+use crate::viper::globals::Unresolved;
 use crate::viper::ty::Ty;
 
 impl Checker<'_> {
@@ -65,7 +66,7 @@ impl Checker<'_> {
             Ghost::Inhale => StmtKind::Inhale(self.assertion(subject, Site::Statement)),
             Ghost::Exhale => StmtKind::Exhale(self.assertion(subject, Site::Statement)),
             Ghost::Assume => StmtKind::Assume(self.assertion(subject, Site::Statement)),
-            Ghost::Refute => StmtKind::Refute(self.assertion(subject, Site::Statement)),
+            Ghost::Refute => StmtKind::Refute(self.assertion(subject, Site::Refute)),
             Ghost::Assert => StmtKind::Assert(self.assertion(subject, Site::Assert)),
             Ghost::Fold => StmtKind::Fold(self.predicate_access(subject, "folded")?),
             Ghost::Unfold => StmtKind::Unfold(self.predicate_access(subject, "unfolded")?),
@@ -87,7 +88,13 @@ impl Checker<'_> {
         match self.globals.predicate(&name.name) {
             Ok(it) if it.body.is_none() => self.error(name.span, format!("abstract predicates cannot be {done}")),
             Ok(_) => {}
-            Err(why) => return self.fail(name.span, why.message("predicate", name)),
+            Err(why) => {
+                match self.globals.span(&name.name) {
+                    Some(_) if why == Unresolved::Undeclared => self.error(name.span, format!("expected predicate access `{}", name.name)),
+                    _ => self.error(name.span, why.message("predicate", name)),
+                }
+                return self.fail(name.span, why.message("call", name) + ", expected function or predicate");
+            }
         }
         Some(())
     }
