@@ -18,7 +18,7 @@ use crate::Reader;
 pub const MAX_NESTING: usize = MAX_DEPTH * 3 / 5;
 
 /// The most nodes that macros may add to a program, and that chained comparisons may repeat in a file.
-pub const MAX_EXPANSION: usize = 2_000_000;
+pub const MAX_EXPANSION: usize = 1_000_000;
 
 /// The longest chain of macros that use one another.
 pub const MAX_MACRO_DEPTH: usize = 500;

@@ -4,7 +4,9 @@ use germanium_ir::{Diagnostic, DiagnosticKind, SourceMap, Span};
 use rustc_hash::FxHashSet;
 
 use super::{Expanded, Table, error};
-use crate::viper::ast::{Block, Expr, ExprKind, Ident, Macro, MacroBody, Member, MemberKind, Program, Stmt, StmtKind};
+use crate::viper::ast::{
+    Block, Expr, ExprKind, Macro, MacroBody, Member, MemberKind, Program, Stmt, StmtKind, Type, TypeKind,
+};
 
 pub(super) fn global<'m>(
     program: &Program,
@@ -69,14 +71,14 @@ fn forbid_macros(block: &Block, place: &str, diagnostics: &mut Vec<Diagnostic>) 
 }
 
 fn check_definition(definition: &Macro, diagnostics: &mut Vec<Diagnostic>) {
-    let mut used = FxHashSet::default();
+    let mut used = Mentions::default();
     if let MacroBody::Block(block) = &definition.body {
         forbid_macros(block, "other macros", diagnostics);
-        block.walk(&mut |stmt| used.extend(label_of(stmt).map(|label| &label.name)));
+        block.walk(&mut |stmt| used.stmt(stmt));
     }
-    walk_exprs(definition, &mut |expr| used.extend(mentions(expr).iter().map(|ident| &ident.name)));
+    walk_exprs(definition, &mut |expr| used.expr(expr));
     let params = definition.params.iter().flatten();
-    let unused: Vec<&str> = params.filter(|param| !used.contains(&param.name)).map(|param| &*param.name).collect();
+    let unused: Vec<&str> = params.filter(|param| !used.0.contains(&*param.name)).map(|param| &*param.name).collect();
     if !unused.is_empty() {
         let (name, unused) = (&definition.name.name, unused.join(", "));
         let message = format!("in macro `{name}`, the following parameters were defined but not used: {unused}");
@@ -92,19 +94,39 @@ pub(super) fn walk_exprs<'m>(definition: &'m Macro, f: &mut impl FnMut(&'m Expr)
     }
 }
 
-fn label_of(stmt: &Stmt) -> Option<&Ident> {
-    match &stmt.kind {
-        StmtKind::Label(label, _) | StmtKind::Goto(label) => Some(label),
-        _ => None,
-    }
-}
+/// The names in places where a parameter can stand.
+#[derive(Default)]
+struct Mentions<'m>(FxHashSet<&'m str>);
 
-fn mentions(expr: &Expr) -> &[Ident] {
-    use ExprKind::*;
-    match &expr.kind {
-        Name(it) | Call(it, _) | Instance(it) | Field(it) | Old(Some(it)) => std::slice::from_ref(it),
-        New(Some(fields)) => fields,
-        _ => &[],
+impl<'m> Mentions<'m> {
+    fn stmt(&mut self, stmt: &'m Stmt) {
+        match &stmt.kind {
+            StmtKind::Label(label, _) | StmtKind::Goto(label) => _ = self.0.insert(&label.name),
+            StmtKind::Var(vars, _) | StmtKind::Quasihavoc(vars, _) => vars.iter().for_each(|var| self.ty(&var.ty)),
+            _ => {}
+        }
+    }
+
+    fn expr(&mut self, expr: &'m Expr) {
+        use ExprKind::*;
+        match &expr.kind {
+            Name(it) | Instance(it) | Field(it) | Old(Some(it)) => _ = self.0.insert(&it.name),
+            Call(callee, ascription) => {
+                self.0.insert(&callee.name);
+                ascription.iter().for_each(|ty| self.ty(ty));
+            }
+            New(Some(fields)) => self.0.extend(fields.iter().map(|field| &*field.name)),
+            Literal(_, types) => types.iter().for_each(|ty| self.ty(ty)),
+            Quantified(_, vars) | ForPerm(vars) => vars.iter().for_each(|var| self.ty(&var.ty)),
+            _ => {}
+        }
+    }
+
+    fn ty(&mut self, ty: &'m Type) {
+        if let TypeKind::Named(ident) = &ty.kind {
+            self.0.insert(&ident.name);
+        }
+        ty.args.iter().for_each(|arg| self.ty(arg));
     }
 }
 

@@ -84,8 +84,10 @@ impl Expander<'_> {
         let ty = |ty: &Type| self.ty(ty, env);
         Ok(match kind {
             ExprKind::Name(name) => ExprKind::Name(place(name.clone())),
-            ExprKind::Call(callee, ascription) => ExprKind::Call(global(callee)?, ascription.as_deref().map(|it| ty(it).into())),
- ExprKind::Literal(collection, types) => ExprKind::Literal(*collection, types.iter().map(ty).collect()),
+            ExprKind::Call(callee, ascription) => {
+                ExprKind::Call(global(callee)?, ascription.as_deref().map(|it| ty(it).into()))
+            }
+            ExprKind::Literal(collection, types) => ExprKind::Literal(*collection, types.iter().map(ty).collect()),
             ExprKind::Instance(predicate) => ExprKind::Instance(global(predicate)?),
             ExprKind::Field(field) => ExprKind::Field(global(field)?),
             ExprKind::New(Some(fields)) => ExprKind::New(Some(fields.iter().map(global).collect::<Expanded<_>>()?)),

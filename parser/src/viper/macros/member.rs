@@ -100,7 +100,10 @@ impl Expander<'_> {
 
     fn stmt(&mut self, stmt: &StmtKind, env: Env) -> Expanded<StmtKind> {
         Ok(match stmt {
-            StmtKind::Var(vars, value) => { activate_locals(vars, env); StmtKind::Var(self.declared_vars(vars, env), self.optional(value, env)?) }
+            StmtKind::Var(vars, value) => {
+                activate_locals(vars, env);
+                StmtKind::Var(self.declared_vars(vars, env), self.optional(value, env)?)
+            }
             StmtKind::Assign(targets, value) => {
                 let targets = targets.iter().map(|target| self.target(target, env)).collect::<Expanded<_>>()?;
                 StmtKind::Assign(targets, self.expr(value, env)?)
@@ -111,7 +114,10 @@ impl Expander<'_> {
             }
             StmtKind::Quasihavoc(vars, subject) => {
                 let names = vars.iter().map(|var| &var.name).collect();
-                StmtKind::Quasihavoc(self.declared_vars(vars, env), self.binding(names, env, |it| it.expr(subject, env))?)
+                StmtKind::Quasihavoc(
+                    self.declared_vars(vars, env),
+                    self.binding(names, env, |it| it.expr(subject, env))?,
+                )
             }
             StmtKind::If(condition, then, otherwise) => {
                 StmtKind::If(self.expr(condition, env)?, self.block(then, env)?, self.optional_block(otherwise, env)?)

@@ -89,8 +89,11 @@ impl Checker<'_> {
             Ok(it) if it.body.is_none() => self.error(name.span, format!("abstract predicates cannot be {done}")),
             Ok(_) => {}
             Err(why) => {
+                // The lone backquote is Silver's.
                 match self.globals.span(&name.name) {
-                    Some(_) if why == Unresolved::Undeclared => self.error(name.span, format!("expected predicate access `{}", name.name)),
+                    Some(_) if why == Unresolved::Undeclared => {
+                        self.error(name.span, format!("expected predicate access `{}", name.name))
+                    }
                     _ => self.error(name.span, why.message("predicate", name)),
                 }
                 return self.fail(name.span, why.message("call", name) + ", expected function or predicate");

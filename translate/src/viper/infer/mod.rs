@@ -103,11 +103,11 @@ impl Checker<'_> {
     fn variable<'e>(&mut self, expr: &'e Expr, ident: &Ident) -> Option<Typed<'e>> {
         match self.variables.named(&ident.name) {
             [Variable::Assignable(ty) | Variable::Constant(ty)] => Some(leaf(expr, vec![Reading::of(ty.clone())])),
-            [Variable::Open(readings)] => Some(leaf(expr, readings.clone())),
+            // A value with an error has no readings.
+            [Variable::Open(readings)] => (!readings.is_empty()).then(|| leaf(expr, readings.clone())),
             [] => self.fail(ident.span, Unresolved::Undeclared.message("identifier", ident)),
             _ => self.fail(ident.span, Unresolved::Ambiguous.message("identifier", ident)),
         }
-        .filter(|typed| !typed.readings.is_empty())
     }
 
     fn operation<'e>(&mut self, expr: &'e Expr) -> Option<Typed<'e>> {

@@ -146,19 +146,24 @@ fn explain(signatures: &[Signature], operands: &[Typed]) -> Mismatch {
         (signature, (1..=operands.len()).collect::<Vec<_>>().partition_point(accepts))
     });
     let (signature, index) = attempts.max_by_key(|&(_, index)| index).expect("every node has a signature");
-    let (formal, actual) = (&signature.params[index], operands[index].ty());
+    let (formal, actual) = (&signature.params[index], &operands[index].readings[0]);
     let earlier = complete(signature, &operands[..index]).and_then(|all| all.into_iter().next());
     let earlier = earlier.map(|reading| reading.bindings).unwrap_or_default();
-    // Where an earlier operand has fixed a type variable, Silver calls that one's type the found one.
-    let mut alone = Bindings::default();
-    let mut conflict = None;
-    if alone.accept(formal, actual) {
-        formal.map_vars(&mut |var| {
-            let pair = earlier.get(var).zip(alone.get(var));
-            conflict = conflict.take().or(pair.filter(|(before, now)| !Bindings::default().unify(before, now)));
-            Ty::Var(var)
-        });
-    }
-    let (found, expected) = conflict.unwrap_or_else(|| (actual.clone(), formal.clone()));
+    let (found, expected) = conflict(&earlier, formal, actual).unwrap_or_else(|| (actual.ty.clone(), formal.clone()));
     Mismatch(index, found, expected)
+}
+
+/// The two types of a variable that `earlier` operands and `actual` disagree on. Silver calls the earlier one found.
+fn conflict(earlier: &Bindings, formal: &Ty, actual: &Reading) -> Option<(Ty, Ty)> {
+    let mut alone = Reading::of(Ty::Error);
+    if !alone.take(formal, actual, 0, 0) {
+        return None;
+    }
+    let mut vars: Vec<Var> = actual.needs.iter().map(|(var, _)| *var).collect();
+    formal.map_vars(&mut |var| {
+        vars.push(var);
+        Ty::Var(var)
+    });
+    let mut pairs = vars.into_iter().filter_map(|var| earlier.get(var).zip(alone.bindings.get(var)));
+    pairs.find(|(before, now)| !Bindings::default().unify(before, now))
 }
