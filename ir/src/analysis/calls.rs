@@ -2,21 +2,31 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use crate::{Expr, ExprKind, Name, Program, StmtKind};
+use crate::{Expr, ExprKind, Function, Name, Program, StmtKind};
 
-/// Which functions, and which methods, can reach each other by calls. A function's contract and measures call too.
+/// Which functions, and which methods, can reach each other by calls.
 pub struct Recursion {
     /// The strongly connected component of each function and method.
     components: FxHashMap<Name, usize>,
 }
 
 impl Recursion {
+    /// A function's contract and measures call too.
     pub fn of(program: &Program) -> Recursion {
+        Recursion::through(program, Function::exprs)
+    }
+
+    /// Only bodies call.
+    pub fn of_bodies(program: &Program) -> Recursion {
+        Recursion::through(program, |function| function.body.iter().collect())
+    }
+
+    fn through(program: &Program, exprs: impl Fn(&Function) -> Vec<&Expr>) -> Recursion {
         let mut graph: DiGraph<&Name, ()> = DiGraph::new();
         let names = program.functions.iter().map(|it| &it.name).chain(program.methods.iter().map(|it| &it.name));
         let nodes: FxHashMap<&Name, NodeIndex> = names.map(|name| (name, graph.add_node(name))).collect();
         for function in &program.functions {
-            for callee in applied_functions(function.exprs()) {
+            for callee in applied_functions(exprs(function)) {
                 graph.add_edge(nodes[&function.name], nodes[callee], ());
             }
         }

@@ -24,4 +24,13 @@ impl<'p> Members<'p> {
             domain_functions: program.domains.iter().flat_map(functions_of).collect(),
         }
     }
+
+    pub fn declares(&self, name: &str) -> bool {
+        self.fields.contains_key(name)
+            || self.functions.contains_key(name)
+            || self.predicates.contains_key(name)
+            || self.methods.contains_key(name)
+            || self.domains.contains_key(name)
+            || self.domain_functions.contains_key(name)
+    }
 }

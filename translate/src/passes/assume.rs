@@ -3,30 +3,12 @@
 //! `acc(R, p)` becomes `perm(R) >= p + ..`, where the sum has what earlier conjuncts claim of the same resource.
 
 use germanium_ir::{
-    BinOp, Block, Diagnostic, DiagnosticKind, Domain, DomainFunction, Expr, ExprKind, FreshNames, Local, Name, Program,
-    Quantified, Quantifier, Span, Stmt, StmtKind, Type,
+    BinOp, Block, Domain, DomainFunction, Expr, ExprKind, FreshNames, Local, Name, Program, Quantified, Quantifier,
+    Span, Stmt, StmtKind, Type,
 };
 use rustc_hash::FxHashMap;
 
 use super::quantified;
-
-/// A wildcard is no amount that `perm` could be compared with.
-pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
-    let mut errors = Vec::new();
-    for body in program.methods.iter().flat_map(|it| &it.body) {
-        body.walk(&mut |stmt| {
-            let StmtKind::Assume(assertion) = &stmt.kind else { return };
-            for_each_claim(assertion, &mut |claim| match claim.kind() {
-                ExprKind::Acc(_, amount) if *amount.kind() == ExprKind::Wildcard => {
-                    let message = "\"wildcard\" can only be used in accessibility predicates";
-                    errors.push(Diagnostic::new(DiagnosticKind::ConsistencyError, amount.span(), message));
-                }
-                _ => {}
-            });
-        });
-    }
-    errors
-}
 
 pub(super) fn desugar(program: &mut Program, names: &mut FreshNames) {
     let mut functions = Vec::new();
@@ -55,11 +37,17 @@ pub(super) fn desugar(program: &mut Program, names: &mut FreshNames) {
 /// Calls `f` on each `acc` and each wand that the assertion claims.
 fn for_each_claim<'e>(assertion: &'e Expr, f: &mut impl FnMut(&'e Expr)) {
     match assertion.kind() {
-        _ if assertion.is_pure() => {}
         ExprKind::Acc(..) | ExprKind::Wand(..) => f(assertion),
-        ExprKind::InhaleExhale(inhaled, _) => for_each_claim(inhaled, f),
-        ExprKind::Quantified(it) => for_each_claim(&it.body, f),
-        _ => assertion.for_each_child(|child| for_each_claim(child, f)),
+        ExprKind::Binary(BinOp::And, left, right) | ExprKind::Cond(_, left, right) => {
+            for_each_claim(left, f);
+            for_each_claim(right, f);
+        }
+        ExprKind::Binary(BinOp::Implies, _, body)
+        | ExprKind::InhaleExhale(body, _)
+        | ExprKind::Let { body, .. }
+        | ExprKind::Unfolding(_, body) => for_each_claim(body, f),
+        ExprKind::Quantified(it) if !assertion.is_pure() => for_each_claim(&it.body, f),
+        _ => {}
     }
 }
 
@@ -75,22 +63,16 @@ fn parts(location: &Expr) -> Option<(&Name, &[Expr])> {
 /// What an earlier conjunct claims of a location: `amount` if `condition` holds. Both speak of its arguments as
 /// `params`.
 struct Claim {
+    resource: Name,
     params: Vec<Local>,
     condition: Expr,
     amount: Expr,
 }
 
-/// What a conjunct is under.
-enum Context {
-    Guard(Expr),
-    Let(Name, Expr),
-}
-
 struct Rewriter<'a> {
     names: &'a mut FreshNames,
     functions: &'a mut Vec<DomainFunction>,
-    context: Vec<Context>,
-    earlier: FxHashMap<Name, Vec<Claim>>,
+    earlier: Vec<Claim>,
     /// For each field and predicate, how many of its claims are still to come.
     remaining: FxHashMap<Name, usize>,
 }
@@ -105,36 +87,56 @@ impl<'a> Rewriter<'a> {
                 *remaining.entry(name.clone()).or_default() += 1;
             }
         });
-        Rewriter { names, functions, context: Vec::new(), earlier: FxHashMap::default(), remaining }
+        Rewriter { names, functions, earlier: Vec::new(), remaining }
     }
 
     fn fact(&mut self, assertion: &Expr) -> Expr {
         let kind = match assertion.kind() {
-            _ if assertion.is_pure() => return assertion.clone(),
             ExprKind::Acc(location, amount) => return self.single(assertion, location, amount),
             ExprKind::Wand(..) => return self.holds(assertion),
-            ExprKind::Quantified(forall) => return self.quantified(forall, assertion.span()),
+            ExprKind::Quantified(forall) if !assertion.is_pure() => return self.quantified(forall, assertion.span()),
             ExprKind::InhaleExhale(inhaled, _) => return self.fact(inhaled).at(assertion.span()),
+            ExprKind::Binary(BinOp::And, left, right) => {
+                ExprKind::Binary(BinOp::And, self.fact(left), self.fact(right))
+            }
             ExprKind::Binary(BinOp::Implies, guard, body) => {
-                ExprKind::Binary(BinOp::Implies, guard.clone(), self.under(Context::Guard(guard.clone()), body))
+                ExprKind::Binary(BinOp::Implies, guard.clone(), self.guarded(guard, body))
             }
             ExprKind::Cond(test, then, otherwise) => {
-                let then = self.under(Context::Guard(test.clone()), then);
-                ExprKind::Cond(test.clone(), then, self.under(Context::Guard(test.negated()), otherwise))
+                ExprKind::Cond(test.clone(), self.guarded(test, then), self.guarded(&test.negated(), otherwise))
             }
             ExprKind::Let { var, value, body } => {
-                let body = self.under(Context::Let(var.name.clone(), value.clone()), body);
+                let binding = [(var.name.clone(), value.clone())];
+                let body = self.enclosed(body, |it| it.substitute(&binding));
                 ExprKind::Let { var: var.clone(), value: value.clone(), body }
             }
-            other => other.map_children(|conjunct| self.fact(conjunct)),
+            ExprKind::Unfolding(acc, body) => {
+                let unfolding =
+                    |it: &Expr| Expr::new(ExprKind::Unfolding(acc.clone(), it.clone()), it.ty().clone(), it.span());
+                ExprKind::Unfolding(acc.clone(), self.enclosed(body, unfolding))
+            }
+            _ => return assertion.clone(),
         };
         Expr::new(kind, Type::Bool, assertion.span())
     }
 
-    fn under(&mut self, context: Context, assertion: &Expr) -> Expr {
-        self.context.push(context);
+    /// For later conjuncts, the claims of `assertion` count only where `guard` holds.
+    fn guarded(&mut self, guard: &Expr, assertion: &Expr) -> Expr {
+        let first = self.earlier.len();
         let fact = self.fact(assertion);
-        self.context.pop();
+        for claim in &mut self.earlier[first..] {
+            claim.condition = Expr::boolean(BinOp::And, guard.clone(), claim.condition.clone(), guard.span());
+        }
+        fact
+    }
+
+    /// `export` makes an expression of `assertion` meaningful outside the construct that it is in.
+    fn enclosed(&mut self, assertion: &Expr, export: impl Fn(&Expr) -> Expr) -> Expr {
+        let first = self.earlier.len();
+        let fact = self.fact(assertion);
+        for claim in &mut self.earlier[first..] {
+            (claim.condition, claim.amount) = (export(&claim.condition), export(&claim.amount));
+        }
         fact
     }
 
@@ -143,7 +145,7 @@ impl<'a> Rewriter<'a> {
         if let Some((name, args, params)) = self.claimed_again(location) {
             let same = params.iter().zip(args).map(|(param, arg)| equal(Expr::var(param, span), arg.clone()));
             let condition = Expr::all(same.collect::<Vec<_>>(), span);
-            self.record(name, Claim { params, condition, amount: amount.clone() });
+            self.earlier.push(Claim { resource: name.clone(), params, condition, amount: amount.clone() });
         }
         fact
     }
@@ -178,7 +180,8 @@ impl<'a> Rewriter<'a> {
             ground if params.is_empty() => ground,
             open => for_all(&params, vec![vec![in_image(&place)]], open),
         };
-        self.record(name, Claim { params, condition: in_image(&place), amount: amount.substitute(&chosen) });
+        let (condition, amount) = (in_image(&place), amount.substitute(&chosen));
+        self.earlier.push(Claim { resource: name.clone(), params, condition, amount });
         Expr::all([fact, covers, inverts], span)
     }
 
@@ -191,9 +194,10 @@ impl<'a> Rewriter<'a> {
             _ => (claim, perm(ExprKind::FullPerm)),
         };
         if let Some((name, args)) = parts(resource) {
-            for earlier in self.earlier.get(name).into_iter().flatten() {
+            for earlier in self.earlier.iter().filter(|it| it.resource == *name) {
                 let here: Vec<_> = earlier.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
-                let (condition, amount) = (earlier.condition.substitute(&here), earlier.amount.substitute(&here));
+                let [condition, amount] =
+                    [&earlier.condition, &earlier.amount].map(|it| self.names.rename_bound(it).substitute(&here));
                 let share = perm(ExprKind::Cond(condition, amount, perm(ExprKind::NoPerm)));
                 total = perm(ExprKind::Binary(BinOp::Add, total, share));
             }
@@ -208,25 +212,6 @@ impl<'a> Rewriter<'a> {
         *remaining -= 1;
         let param = |arg: &Expr| self.names.local("place", arg.ty().clone(), arg.span());
         (*remaining > 0).then(|| (name, args, args.iter().map(param).collect()))
-    }
-
-    /// Keeps a claim in a form that is meaningful outside the guards and `let`s that it is under.
-    fn record(&mut self, resource: &Name, mut claim: Claim) {
-        for context in self.context.iter().rev() {
-            match context {
-                Context::Guard(guard) => {
-                    claim.condition = Expr::boolean(BinOp::And, guard.clone(), claim.condition, guard.span());
-                }
-                Context::Let(name, value) => {
-                    let binding = [(name.clone(), value.clone())];
-                    claim.condition = claim.condition.substitute(&binding);
-                    claim.amount = claim.amount.substitute(&binding);
-                }
-            }
-        }
-        claim.condition = self.names.rename_bound(&claim.condition);
-        claim.amount = self.names.rename_bound(&claim.amount);
-        self.earlier.entry(resource.clone()).or_default().push(claim);
     }
 
     /// One function for each statement is enough: a symbolic path passes a statement at most once.

@@ -15,18 +15,16 @@ use crate::Options;
 /// The result has no `assume` and no `decreases`. Its quantified permissions are in normal form, and its pure
 /// quantifiers have triggers where any could be found.
 pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let names = &mut FreshNames::of(&program);
+    // Viper checks what an `assume` becomes, so there a permission may stand under `unfolding`, and a wildcard not at all.
+    assume::desugar(&mut program, names);
     let mut diagnostics = validate::consistency(&program);
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.extend(assume::check(&program));
-        if !options.disable_termination {
-            diagnostics.extend(termination::check(&program));
-        }
+    if !options.disable_termination && !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(termination::check(&program));
     }
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    let names = &mut FreshNames::of(&program);
-    assume::desugar(&mut program, names);
     // Smoke comes before termination, whose proofs cut off their side branches on purpose.
     if options.smoke_detection {
         smoke::insert_checks(&mut program);

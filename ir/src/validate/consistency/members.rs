@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::exprs::Place;
-use crate::analysis::{Precision, Recursion, applied_functions};
+use crate::analysis::{Members, Precision, Recursion, applied_functions};
 use crate::print::{Notation, Viper};
 use crate::{Decreases, Domain, Expr, ExprKind, Function, Method, Name, Predicate, Program};
 
@@ -40,8 +40,8 @@ const IN_PREDICATE: &[Ban] = &[
 
 impl<'p> Checker<'p> {
     pub(super) fn program(&mut self, program: &'p Program) {
-        let mut axioms = FxHashSet::default();
-        program.domains.iter().for_each(|it| self.domain(it, &mut axioms));
+        program.domains.iter().for_each(|it| self.domain(it));
+        self.axiom_names(program);
         if !program.functions.is_empty() {
             let precision = Precision::of(program);
             self.in_function = true;
@@ -53,7 +53,16 @@ impl<'p> Checker<'p> {
         program.methods.iter().for_each(|it| self.method(it));
     }
 
-    fn domain(&mut self, domain: &'p Domain, axioms: &mut FxHashSet<&'p Name>) {
+    fn axiom_names(&mut self, program: &Program) {
+        let (members, mut seen) = (Members::of(program), FxHashSet::default());
+        for axiom in program.domains.iter().flat_map(|it| &it.axioms) {
+            if let Some(name) = axiom.name.as_ref().filter(|name| !seen.insert(*name) || members.declares(name)) {
+                self.duplicate(name, axiom.span);
+            }
+        }
+    }
+
+    fn domain(&mut self, domain: &Domain) {
         if domain.interpretation.is_some() && !domain.type_params.is_empty() {
             self.error(domain.span, "Interpreted domains cannot have type arguments.");
         }
@@ -61,9 +70,6 @@ impl<'p> Checker<'p> {
             self.error(function.span, "Only constants, i.e. nullary domain functions can be unique.");
         }
         for axiom in &domain.axioms {
-            if let Some(name) = axiom.name.as_ref().filter(|name| !axioms.insert(name)) {
-                self.duplicate(name, axiom.span);
-            }
             self.forbid(IN_AXIOM, &axiom.body);
             self.pure(&axiom.body);
             self.expr(&axiom.body, Place::default());

@@ -47,7 +47,10 @@ impl<'p> Checker<'p> {
     }
 
     pub(super) fn expr(&mut self, expr: &'p Expr, place: Place<'p>) {
-        expr.for_each_value_operand(|it| self.pure(it));
+        // In an `assume` the body of an `unfolding` may be impure, so that is left to the consistency checks.
+        if !matches!(expr.kind(), ExprKind::Unfolding(..)) {
+            expr.for_each_value_operand(|it| self.pure(it));
+        }
         self.ty(expr.ty(), expr.span());
         if let Some(ty) = self.infer(expr, place) {
             self.same_type(expr.ty(), &ty, expr.span());

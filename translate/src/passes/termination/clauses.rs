@@ -57,7 +57,7 @@ pub(in crate::passes) fn check(program: &Program) -> Vec<Diagnostic> {
     let mut unmeasured =
         program.functions.iter().filter(|it| it.decreases.is_empty() && !it.posts.is_empty()).peekable();
     if unmeasured.peek().is_some() {
-        let recursion = Recursion::of(program);
+        let recursion = Recursion::of_bodies(program);
         unmeasured.for_each(|it| recursive_postconditions(it, &recursion, &mut errors));
     }
     errors
