@@ -7,6 +7,8 @@ use num_bigint::BigInt;
 pub struct Program {
     /// A file's own members precede those that it imports.
     pub members: Vec<Member>,
+    /// The global macros, which the members no longer use once they are expanded.
+    pub macros: Vec<Macro>,
     /// Whether `?` occurs.
     pub gradual: bool,
     /// Whether `<adt/derives.vpr>` is imported, which switches `derives` clauses on.

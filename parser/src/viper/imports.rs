@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use germanium_ir::{Diagnostic, DiagnosticKind, FileId, SourceMap};
 use rustc_hash::FxHashSet;
 
-use super::ast::{Macro, Program};
+use super::ast::Program;
 use super::grammar::{self, Import};
 use super::{Dialect, MAX_IMPORT_DEPTH, MAX_IMPORTS, standard_import};
 use crate::Reader;
@@ -18,8 +18,8 @@ pub(super) fn gather(
     reader: Reader,
     dialect: Dialect,
     diagnostics: &mut Vec<Diagnostic>,
-) -> (Program, Vec<Macro>) {
-    let (mut program, mut macros) = (Program::default(), Vec::new());
+) -> Program {
+    let mut program = Program::default();
     let mut seen: FxHashSet<_> = sources.file(root).map(|file| Origin::local(&file.path)).into_iter().collect();
     let mut pending = VecDeque::from([(root, 0)]);
     while let Some((id, depth)) = pending.pop_front() {
@@ -28,7 +28,7 @@ pub(super) fn gather(
         let file = grammar::file(&source.text, id, dialect, diagnostics);
         program.members.extend(file.members);
         program.gradual |= file.gradual;
-        macros.extend(file.macros);
+        program.macros.extend(file.macros);
         for import in file.imports {
             let path =
                 normalise(&if import.standard { PathBuf::from(&import.path) } else { folder.join(&import.path) });
@@ -45,7 +45,7 @@ pub(super) fn gather(
         }
     }
     program.derives = seen.contains(&Origin::Standard("adt/derives.vpr".into()));
-    (program, macros)
+    program
 }
 
 /// What tells files apart, so that each is read once.

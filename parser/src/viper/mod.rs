@@ -38,7 +38,7 @@ pub struct Dialect {
     pub unreachable: bool,
 }
 
-/// The program in `file`, free of imports and macros, unless an error was added to `diagnostics`.
+/// The program in `file`, with its imports merged and its macros expanded, unless an error was added to `diagnostics`.
 pub fn load(
     sources: &mut SourceMap,
     file: FileId,
@@ -46,9 +46,9 @@ pub fn load(
     dialect: Dialect,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<ast::Program> {
-    let (mut program, macros) = imports::gather(sources, file, reader, dialect, diagnostics);
+    let mut program = imports::gather(sources, file, reader, dialect, diagnostics);
     if !diagnostics.iter().any(Diagnostic::is_error) {
-        macros::expand(&mut program, &macros, sources, diagnostics);
+        macros::expand(&mut program, sources, diagnostics);
     }
     (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
 }

@@ -4,17 +4,15 @@ use germanium_ir::{Diagnostic, DiagnosticKind, SourceMap, Span};
 use rustc_hash::FxHashSet;
 
 use super::{Expanded, Table, error};
-use crate::viper::ast::{
-    Block, Expr, ExprKind, Macro, MacroBody, Member, MemberKind, Program, Stmt, StmtKind, Type, TypeKind,
-};
+use crate::viper::ast::{Block, Expr, ExprKind, Macro, MacroBody, Member, MemberKind, Stmt, StmtKind, Type, TypeKind};
 
 pub(super) fn global<'m>(
-    program: &Program,
+    members: &[Member],
     macros: &'m [Macro],
     sources: &SourceMap,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Table<'m> {
-    let members = program.members.iter().filter(|it| !matches!(it.kind, MemberKind::Field(_) | MemberKind::Adt(_)));
+    let members = members.iter().filter(|it| !matches!(it.kind, MemberKind::Field(_) | MemberKind::Adt(_)));
     let member_names: FxHashSet<&str> = members.map(|member| &*member.name.name).collect();
     let mut table = Table::default();
     for definition in macros {

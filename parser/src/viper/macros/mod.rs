@@ -19,8 +19,8 @@ use super::{MAX_EXPANSION, MAX_MACRO_DEPTH, MAX_NESTING};
 type Table<'m> = FxHashMap<&'m str, &'m Macro>;
 type Expanded<T> = Result<T, Diagnostic>;
 
-pub(super) fn expand(program: &mut Program, macros: &[Macro], sources: &SourceMap, diagnostics: &mut Vec<Diagnostic>) {
-    let global = definitions::global(program, macros, sources, diagnostics);
+pub(super) fn expand(program: &mut Program, sources: &SourceMap, diagnostics: &mut Vec<Diagnostic>) {
+    let global = definitions::global(&program.members, &program.macros, sources, diagnostics);
     let global_names = program.members.iter().flat_map(|member| member.global_names());
     let mut scope = Scope::new(global_names.map(|ident| ident.name.clone()));
     let mut steps = 0;
