@@ -58,6 +58,14 @@ fn an_edit_verifies_again_exactly_what_depends_on_it() {
 }
 
 #[test]
+fn quantifying_over_a_field_changes_its_encoding_for_every_member() {
+    let sandbox = Sandbox::empty();
+    cached(&sandbox, PROGRAM);
+    let quantified = format!("{PROGRAM}method all(s: Set[Ref]) requires forall r: Ref :: r in s ==> acc(r.f)");
+    assert_eq!(fresh(&cached(&sandbox, &quantified)).len(), 9);
+}
+
+#[test]
 fn errors_and_checks_follow_edits_above_them() {
     let sandbox = Sandbox::empty();
     let program = "method wrong() { assert false }\nmethod gradual(x: Int) requires ? { assert x > 0 }";

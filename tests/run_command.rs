@@ -42,6 +42,12 @@ fn each_ending_has_its_exit_status() {
 }
 
 #[test]
+fn a_cache_loses_no_check() {
+    let sandbox = Sandbox::with("a.c0", BREAKS);
+    assert_eq!([(); 2].map(|()| sandbox.run(&["run", "--cache", "cache", "a.c0"]).status), [3, 3]);
+}
+
+#[test]
 fn a_native_program_ends_as_the_run_does() {
     for program in [PRINTS, BREAKS] {
         let sandbox = Sandbox::with("a.c0", program);

@@ -2,12 +2,14 @@
 //!
 //! Declarations are taken apart without `..`, so that a field added to the IR cannot be left out unnoticed.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use germanium_ir::analysis::{Precision, ground_domains};
 use germanium_ir::{
-    Block, Decreases, Domain, DomainFunction, Field, Function, Method, Predicate, Program, Stmt, StmtKind,
+    Block, Decreases, Domain, DomainFunction, Expr, ExprKind, Field, Function, Method, Predicate, Program, Stmt,
+    StmtKind,
 };
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
@@ -49,14 +51,50 @@ fn context(program: &Program, options: &Options) -> Key {
     let settings = germanium_verifier::Options { counterexamples: false, smt_log: None, ..options.for_verifier() };
     let ground = ground_domains(program);
     let declared = (each(domains), each(fields), entry);
-    Key::of(&(
-        build,
-        format!("{settings:?}"),
-        declared,
-        ground.axioms,
-        ground.unique,
-        Precision::of(program).is_gradual(),
-    ))
+    Key::of(&(build, format!("{settings:?}"), declared, ground.axioms, ground.unique, Traits::of(program)))
+}
+
+/// The facts about a whole program from which the verifier chooses its encodings. Through them, an edit to one member
+/// can decide whether the proof of an unrelated one goes through.
+#[derive(Default, Hash)]
+struct Traits<'p> {
+    gradual: bool,
+    /// Whether a gradual program has an amount other than `write`.
+    fractions: bool,
+    /// The resources that quantified permissions are about, and those in triggers. Wands share the empty name.
+    quantified: BTreeSet<&'p str>,
+    triggers: BTreeSet<&'p str>,
+}
+
+impl<'p> Traits<'p> {
+    fn of(program: &'p Program) -> Traits<'p> {
+        let mut traits = Traits { gradual: Precision::of(program).is_gradual(), ..Traits::default() };
+        for expr in program.exprs() {
+            expr.walk(&mut |part| match part.kind() {
+                ExprKind::Acc(_, amount) => traits.fractions |= traits.gradual && *amount.kind() != ExprKind::FullPerm,
+                ExprKind::Quantified(it) => {
+                    it.triggers
+                        .iter()
+                        .flatten()
+                        .for_each(|term| term.walk(&mut |it| traits.triggers.extend(resource(it))));
+                    if !part.is_pure() {
+                        it.body.walk(&mut |it| traits.quantified.extend(resource(it).filter(|_| !it.is_pure())));
+                    }
+                }
+                _ => {}
+            });
+        }
+        traits
+    }
+}
+
+fn resource(expr: &Expr) -> Option<&str> {
+    match expr.kind() {
+        ExprKind::Field(_, name) | ExprKind::Predicate(name, _) => Some(name),
+        ExprKind::Acc(location, _) => resource(location),
+        ExprKind::Wand(..) => Some(""),
+        _ => None,
+    }
 }
 
 /// A member without the body of a method.

@@ -63,6 +63,7 @@ pub(crate) fn main(words: Vec<OsString>) -> Status {
         Some("--help" | "help") => parser = parser.after_long_help(silicon::flags::help()),
         None | Some("-h" | "-V" | "--version") => {}
         Some(word) if Command::has_subcommand(word) => {}
+        Some(_) if words.iter().any(|word| word == "--help") => return main(vec![words[0].clone(), "--help".into()]),
         Some(_) => return silicon::main(&words[1..]),
     }
     match parser.try_get_matches_from(words).and_then(|matches| Arguments::from_arg_matches(&matches)) {
