@@ -2,7 +2,7 @@
 //!
 //! Describe a program with an [`Input`], [`verify`] it, and read the [`Report`]:
 //!
-//! ```no_run
+//! ```
 //! use germanium::{Input, Options, Verdict};
 //!
 //! let input = Input::text("half.vpr", "method half(n: Int) { assert n \\ 2 <= n }");
