@@ -1,6 +1,8 @@
-//! The `germanium` program: the command line, on top of the library's public API.
+//! The `germanium` program: the command line and the two servers, on top of the library.
 
 mod cli;
+mod lsp;
+mod serve;
 
 fn main() {
     let status = cli::main(std::env::args_os().collect());

@@ -40,6 +40,16 @@ enum Command {
     Translate(translate::Arguments),
     /// Set our errors beside Silicon's, or beside the `//::` annotations of test files
     Compare(compare::Arguments),
+    /// Be a language server for an editor, on the standard streams
+    Lsp {
+        #[command(flatten)]
+        settings: settings::Settings,
+        /// Some editors pass this to every server
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Serve ViperServer's HTTP protocol to this machine
+    Serve(crate::serve::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -85,6 +95,8 @@ fn dispatch(command: Command) -> Exit {
         Command::Build(arguments) => build::main(&arguments),
         Command::Translate(arguments) => translate::main(&arguments),
         Command::Compare(arguments) => compare::main(&arguments),
+        Command::Lsp { settings, .. } => crate::lsp::main(settings.options()?),
+        Command::Serve(arguments) => crate::serve::main(&arguments),
         Command::Completions { shell } => {
             let drop_in = silicon::flags::honoured();
             let mut command = Arguments::command().version(version()).args(drop_in.get_arguments());
