@@ -3,7 +3,7 @@
 use germanium_ir::Span;
 use germanium_parser::Reader;
 use germanium_parser::viper::ast::{
-    Adt, Binding, Block, Contract, Domain, Expr, ExprKind, Ident, Member, MemberKind, Stmt, StmtKind,
+    Adt, Binding, Block, Contract, Domain, Expr, ExprKind, Ident, Macro, MacroBody, Member, MemberKind, Stmt, StmtKind,
 };
 use germanium_parser::viper::{Dialect, load};
 
@@ -18,6 +18,7 @@ pub(super) fn symbols(document: &File, files: &Files, reader: Reader<'_>) -> Opt
     let program = load(&mut sources, ROOT, reader, dialect, &mut Vec::new())?;
     let mut walker = Walker { collector: Collector::new(&sources, document, files), member: Span::NONE };
     program.members.iter().for_each(|member| walker.member(member));
+    program.macros.iter().for_each(|it| walker.definition(it));
     Some(Symbols { language: LANGUAGE, all: walker.collector.symbols, accesses: Vec::new() })
 }
 
@@ -76,6 +77,16 @@ impl Walker {
             for field in &constructor.fields {
                 self.collector.child(Kind::Field, field.name.span, field.name.span.to(field.ty.span), name);
             }
+        }
+    }
+
+    fn definition(&mut self, definition: &Macro) {
+        self.member = definition.span;
+        self.collector.global(Kind::Macro, definition.name.span, definition.span, None);
+        definition.params.iter().flatten().for_each(|it| self.local(Kind::Variable, it, it.span, definition.span));
+        match &definition.body {
+            MacroBody::Expr(body) => self.exprs([body]),
+            MacroBody::Block(body) => self.blocks([body]),
         }
     }
 
