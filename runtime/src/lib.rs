@@ -59,10 +59,11 @@ pub fn interpret(
     interpreter::run(&woven.code, &woven.bytecode, input, output, cancelled)
 }
 
-/// The program as one C file.
+/// The program as one C file. Like weaving, this needs a thread with [`germanium_ir::STACK_SIZE`].
 pub fn emit_c(woven: &Woven) -> String {
     c::emit(&woven.code)
 }
 
-/// What `cc` needs, beside the file and `-o`, to compile the result of [`emit_c`].
-pub const CC_FLAGS: &[&str] = &["-O2", "-pthread"];
+/// What `cc` needs, beside the file and `-o`, to compile the result of [`emit_c`]. Aligned functions keep the
+/// speed of a predicate's walk independent of the code before it.
+pub const CC_FLAGS: &[&str] = &["-O2", "-falign-functions=64", "-pthread"];

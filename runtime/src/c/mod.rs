@@ -6,7 +6,7 @@ mod procedure;
 use std::fmt::Write;
 
 use self::names::{Names, quoted};
-use crate::code::{Code, Format, Site, limits};
+use crate::code::{Code, Format, Primitive, Site, limits};
 
 const SUPPORT: [&str; 5] = [
     include_str!("support/words.c"),
@@ -45,10 +45,11 @@ pub(crate) fn emit(code: &Code) -> String {
 }
 
 fn constants(out: &mut String, code: &Code, names: &Names) {
-    let (layout, stack) = (&code.layout, limits::Stack::of(code));
+    let (layout, stack) = (&code.layout, &code.stack);
     let frame = |slots: usize| slots * size_of::<i64>() + FRAME_OVERHEAD;
     let recursion = if stack.widest == 0 { 0 } else { 2 * stack.depth * frame(stack.widest) };
     let once: usize = code.procedures.iter().map(|it| frame(it.slots.len())).sum();
+    put!(out, "#define HAS_HEIRS {}", u8::from(code.uses(Primitive::Bequeath)));
     put!(out, "#define MAX_DEPTH {}", stack.depth);
     put!(out, "#define STACK_BYTES ((size_t){})", (recursion + once + SPARE_STACK).next_multiple_of(1 << 20));
     put!(out, "#define MAX_OBJECTS {}", layout.max_objects());

@@ -3,7 +3,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Code, Stmt};
+use super::{Procedure, Stmt};
 
 /// The fields of all objects together.
 pub(crate) const HEAP_FIELDS: usize = 1 << 26;
@@ -28,10 +28,10 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
-    pub(crate) fn of(code: &Code) -> Stack {
+    pub(crate) fn of(procedures: &[Procedure]) -> Stack {
         let mut calls = DiGraph::<usize, ()>::new();
-        code.procedures.iter().for_each(|procedure| _ = calls.add_node(procedure.slots.len()));
-        for (caller, procedure) in code.procedures.iter().enumerate() {
+        procedures.iter().for_each(|procedure| _ = calls.add_node(procedure.slots.len()));
+        for (caller, procedure) in procedures.iter().enumerate() {
             Stmt::walk(&procedure.body, &mut |stmt| {
                 if let Stmt::Call { procedure: callee, .. } = stmt {
                     calls.update_edge(NodeIndex::new(caller), NodeIndex::new(*callee), ());

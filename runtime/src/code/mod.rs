@@ -17,6 +17,7 @@ pub(crate) struct Code {
     pub(crate) procedures: Vec<Procedure>,
     pub(crate) sites: Vec<Site>,
     pub(crate) layout: Layout,
+    pub(crate) stack: limits::Stack,
     /// The string literals, which are the first rows, in this order.
     pub(crate) strings: Vec<String>,
     pub(crate) results: Vec<Format>,
@@ -222,7 +223,28 @@ impl Stmt {
     }
 }
 
+/// Statements may nest too deeply for the stack of whoever drops them.
+impl Drop for Code {
+    fn drop(&mut self) {
+        let mut pending: Vec<Stmt> = self.procedures.drain(..).flat_map(|procedure| procedure.body).collect();
+        while let Some(stmt) = pending.pop() {
+            match stmt {
+                Stmt::If(_, then, otherwise) => pending.extend(then.into_iter().chain(otherwise)),
+                Stmt::Loop(body) => pending.extend(body),
+                _ => {}
+            }
+        }
+    }
+}
+
 impl Code {
+    pub(crate) fn uses(&self, wanted: Primitive) -> bool {
+        let mut found = false;
+        let mut look = |stmt: &Stmt| found |= matches!(stmt, Stmt::Primitive { primitive, .. } if *primitive == wanted);
+        self.procedures.iter().for_each(|procedure| Stmt::walk(&procedure.body, &mut look));
+        found
+    }
+
     /// The row of each string literal.
     pub(crate) fn string_rows(&self) -> Vec<i64> {
         let place = |next: &mut i64, text: &String| Some(std::mem::replace(next, *next + 1 + text.len() as i64));

@@ -1,125 +1,7 @@
-//! From woven code to bytecode. A procedure's registers are its slots, then scratch for its terms.
+//! From woven code to bytecode.
 
-use crate::code::{Code, Operator, Primitive, Procedure, Stmt, Term};
-
-pub(super) type Register = u32;
-
-pub(crate) struct Bytecode {
-    pub(super) ops: Vec<Op>,
-    pub(super) routines: Vec<Routine>,
-    pub(super) calls: Vec<Call>,
-}
-
-pub(super) struct Routine {
-    pub(super) start: usize,
-    pub(super) registers: usize,
-}
-
-pub(super) struct Call {
-    pub(super) procedure: usize,
-    /// The register of the first argument. The others follow it.
-    pub(super) first: Register,
-    pub(super) targets: Vec<Register>,
-    pub(super) site: usize,
-}
-
-/// A `target` is an index into [`Bytecode::ops`]; until its procedure is done, it is the number of a label.
-#[derive(Clone, Copy)]
-pub(super) enum Op {
-    Const {
-        to: Register,
-        value: i64,
-    },
-    Move {
-        to: Register,
-        from: Register,
-    },
-    Binary {
-        operator: Operator,
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    BinaryConst {
-        operator: Operator,
-        to: Register,
-        a: Register,
-        b: i64,
-    },
-    Jump {
-        target: u32,
-    },
-    Branch {
-        operator: Operator,
-        a: Register,
-        b: Register,
-        target: u32,
-    },
-    BranchConst {
-        operator: Operator,
-        a: Register,
-        b: i64,
-        target: u32,
-    },
-    BranchUnlessOwns {
-        object: Register,
-        offset: usize,
-        owner: Register,
-        target: u32,
-    },
-    Load {
-        to: Register,
-        object: Register,
-        offset: usize,
-    },
-    Store {
-        object: Register,
-        offset: usize,
-        from: Register,
-    },
-    Length {
-        to: Register,
-        row: Register,
-    },
-    Element {
-        to: Register,
-        row: Register,
-        index: Register,
-    },
-    Clock {
-        to: Register,
-    },
-    /// Whether the stack is lower than this multiple of its limit.
-    Room {
-        to: Register,
-        factor: usize,
-    },
-    Primitive {
-        primitive: Primitive,
-        to: Register,
-        args: [Register; 3],
-    },
-    /// A chance to cancel the run.
-    Poll,
-    Call {
-        call: usize,
-    },
-    Return {
-        routine: usize,
-    },
-    /// The values to show start in the register.
-    Stop {
-        site: usize,
-        first: Register,
-    },
-}
-
-impl Bytecode {
-    pub(super) fn call_before(&self, resume: usize) -> &Call {
-        let Op::Call { call } = self.ops[resume - 1] else { unreachable!("a frame resumes after a call") };
-        &self.calls[call]
-    }
-}
+use super::bytecode::{Bytecode, Call, Op, Orders, Register, Routine};
+use crate::code::{Code, Operator, Procedure, Stmt, Term};
 
 pub(crate) fn compile(code: &Code) -> Bytecode {
     let mut bytecode = Bytecode { ops: Vec::new(), routines: Vec::new(), calls: Vec::new() };
@@ -167,6 +49,7 @@ impl<'c> Compiler<'c> {
         }
         for op in &mut self.bytecode.ops[start..] {
             if let Op::Jump { target }
+            | Op::JumpBack { target }
             | Op::Branch { target, .. }
             | Op::BranchConst { target, .. }
             | Op::BranchUnlessOwns { target, .. } = op
@@ -196,6 +79,9 @@ impl<'c> Compiler<'c> {
                 self.branch(holds, false, stop);
                 self.stops.push((stop, *site, values));
             }
+            Stmt::If(condition, then, otherwise) if matches!((&then[..], &otherwise[..]), ([Stmt::Break], [])) => {
+                self.branch(condition, true, self.loop_end());
+            }
             Stmt::If(condition, then, otherwise) => {
                 self.either(
                     condition,
@@ -212,12 +98,11 @@ impl<'c> Compiler<'c> {
                 self.jump(head);
                 self.place(end);
             }
-            Stmt::Break => self.jump(*self.breaks.last().expect("a break is in a loop")),
+            Stmt::Break => self.jump(self.loop_end()),
             Stmt::Label(label) => self.place(label.0 as u32),
             Stmt::Goto(label) => self.jump(label.0 as u32),
             Stmt::Call { targets, procedure, args, site } => {
                 let (first, targets) = (self.in_order(args), targets.iter().map(|it| it.0 as Register).collect());
-                self.emit(Op::Poll);
                 self.emit(Op::Call { call: self.bytecode.calls.len() });
                 self.bytecode.calls.push(Call { procedure: *procedure, first, targets, site: *site });
             }
@@ -256,17 +141,20 @@ impl<'c> Compiler<'c> {
             Term::String(index) => Op::Const { to, value: self.strings[*index] },
             Term::Slot(slot) => Op::Move { to, from: slot.0 as Register },
             Term::Not(a) => Op::BinaryConst { operator: Operator::Eq, to, a: self.term(a), b: 0 },
-            Term::Wrap32(a) => Op::BinaryConst { operator: Operator::BitOr, to, a: self.term(a), b: 0 },
-            Term::Binary(operator, a, b) => match **b {
-                Term::Const(b) => Op::BinaryConst { operator: *operator, to, a: self.term(a), b },
-                _ => Op::Binary { operator: *operator, to, a: self.term(a), b: self.term(b) },
+            Term::Wrap32(a) => match offset(a) {
+                Some((a, b)) => Op::AddConst32 { to, a: self.term(a), b },
+                None => Op::AddConst32 { to, a: self.term(a), b: 0 },
+            },
+            Term::Binary(operator, a, b) => match (offset(term), operator, &**b) {
+                (Some((a, b)), ..) => Op::AddConst { to, a: self.term(a), b },
+                (_, Operator::Add, _) => Op::Add { to, a: self.term(a), b: self.term(b) },
+                (_, &operator, &Term::Const(b)) => Op::BinaryConst { operator, to, a: self.term(a), b },
+                (_, &operator, _) => Op::Binary { operator, to, a: self.term(a), b: self.term(b) },
             },
             Term::Cond(condition, a, b) => return self.choose(to, condition, a, b),
             Term::Owns(..) => return self.choose(to, term, &Term::TRUE, &Term::FALSE),
             Term::Load(object, word) => Op::Load { to, object: self.term(object), offset: layout.offset(*word) },
-            Term::Address(object, word) => {
-                Op::BinaryConst { operator: Operator::Add, to, a: self.term(object), b: layout.offset(*word) as i64 }
-            }
+            Term::Address(object, word) => Op::AddConst { to, a: self.term(object), b: layout.offset(*word) as i64 },
             Term::Length(row) => Op::Length { to, row: self.term(row) },
             Term::Element(row, index) => Op::Element { to, row: self.term(row), index: self.term(index) },
             Term::Clock => Op::Clock { to },
@@ -309,26 +197,31 @@ impl<'c> Compiler<'c> {
                 let offset = self.code.layout.offset(*tag);
                 Op::BranchUnlessOwns { object: self.term(object), offset, owner: self.term(owner), target }
             }
-            Term::Binary(operator, a, b) if value || operator.opposite().is_some() => {
-                let operator = operator.opposite().filter(|_| !value).unwrap_or(*operator);
-                match **b {
-                    Term::Const(b) => Op::BranchConst { operator, a: self.term(a), b, target },
-                    _ => Op::Branch { operator, a: self.term(a), b: self.term(b), target },
-                }
-            }
-            _ => {
-                let operator = if value { Operator::Ne } else { Operator::Eq };
-                Op::BranchConst { operator, a: self.term(term), b: 0, target }
-            }
+            _ => self.comparison(term, value, target),
         };
         self.emit(op);
     }
 
-    fn jump(&mut self, target: u32) {
-        if self.labels[target as usize].is_some() {
-            self.emit(Op::Poll);
+    fn comparison(&mut self, term: &Term, value: bool, target: u32) -> Op {
+        if let Term::Binary(operator, a, b) = term
+            && let Some(on) = Orders::of(*operator, value)
+        {
+            return match **b {
+                Term::Const(b) => Op::BranchConst { on, a: self.term(a), b, target },
+                _ => Op::Branch { on, a: self.term(a), b: self.term(b), target },
+            };
         }
-        self.emit(Op::Jump { target });
+        let on = if value { Orders::EQUAL.complement() } else { Orders::EQUAL };
+        Op::BranchConst { on, a: self.term(term), b: 0, target }
+    }
+
+    fn jump(&mut self, target: u32) {
+        let placed = self.labels[target as usize].is_some();
+        self.emit(if placed { Op::JumpBack { target } } else { Op::Jump { target } });
+    }
+
+    fn loop_end(&self) -> u32 {
+        *self.breaks.last().expect("a break is in a loop")
     }
 
     fn scratch(&mut self) -> Register {
@@ -348,5 +241,15 @@ impl<'c> Compiler<'c> {
 
     fn emit(&mut self, op: Op) {
         self.bytecode.ops.push(op);
+    }
+}
+
+/// The term as another plus a constant.
+fn offset(term: &Term) -> Option<(&Term, i64)> {
+    let Term::Binary(operator, a, b) = term else { return None };
+    match (operator, &**b) {
+        (Operator::Add, Term::Const(b)) => Some((a, *b)),
+        (Operator::Sub, Term::Const(b)) => Some((a, b.wrapping_neg())),
+        _ => None,
     }
 }

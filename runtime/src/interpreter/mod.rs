@@ -1,5 +1,6 @@
 //! Runs woven code, as bytecode over registers and on a stack of its own, so that no recursion can overflow ours.
 
+mod bytecode;
 mod compile;
 mod heap;
 mod primitive;
@@ -7,11 +8,12 @@ mod report;
 
 use std::io::{BufRead, Write};
 
-pub(crate) use self::compile::{Bytecode, compile};
-use self::compile::{Op, Register};
+pub(crate) use self::bytecode::Bytecode;
+use self::bytecode::{Op, Register};
+pub(crate) use self::compile::compile;
 use self::primitive::World;
 use crate::Outcome;
-use crate::code::{Code, limits};
+use crate::code::Code;
 
 /// How many backward jumps and calls pass between two questions whether to go on.
 const PATIENCE: u32 = 1 << 14;
@@ -47,12 +49,23 @@ pub(crate) fn run(
 
 impl Machine<'_> {
     fn run(&mut self, cancelled: &dyn Fn() -> bool) -> Outcome {
-        let (ops, max_depth) = (self.bytecode.ops.as_slice(), limits::Stack::of(self.code).depth);
+        let (ops, max_depth) = (self.bytecode.ops.as_slice(), self.code.stack.depth);
         let (mut pc, mut base, mut patience) = (0, 0, PATIENCE);
         let mut registers = self.registers.as_mut_slice();
         macro_rules! at {
             ($register:expr) => {
                 registers[$register as usize]
+            };
+        }
+        macro_rules! poll {
+            () => {
+                patience -= 1;
+                if patience == 0 {
+                    if cancelled() {
+                        return Outcome::Cancelled;
+                    }
+                    patience = PATIENCE;
+                }
             };
         }
         loop {
@@ -62,14 +75,21 @@ impl Machine<'_> {
                 Op::Move { to, from } => at!(to) = at!(from),
                 Op::Binary { operator, to, a, b } => at!(to) = operator.apply(at!(a), at!(b)),
                 Op::BinaryConst { operator, to, a, b } => at!(to) = operator.apply(at!(a), b),
+                Op::Add { to, a, b } => at!(to) = at!(a).wrapping_add(at!(b)),
+                Op::AddConst { to, a, b } => at!(to) = at!(a).wrapping_add(b),
+                Op::AddConst32 { to, a, b } => at!(to) = at!(a).wrapping_add(b) as i32 as i64,
                 Op::Jump { target } => pc = target as usize,
-                Op::Branch { operator, a, b, target } => {
-                    if operator.apply(at!(a), at!(b)) != 0 {
+                Op::JumpBack { target } => {
+                    poll!();
+                    pc = target as usize;
+                }
+                Op::Branch { on, a, b, target } => {
+                    if on.contain(at!(a), at!(b)) {
                         pc = target as usize;
                     }
                 }
-                Op::BranchConst { operator, a, b, target } => {
-                    if operator.apply(at!(a), b) != 0 {
+                Op::BranchConst { on, a, b, target } => {
+                    if on.contain(at!(a), b) {
                         pc = target as usize;
                     }
                 }
@@ -87,16 +107,8 @@ impl Machine<'_> {
                 Op::Primitive { primitive, to, args: [a, b, c] } => {
                     at!(to) = self.world.perform(primitive, at!(a), at!(b), at!(c));
                 }
-                Op::Poll => {
-                    patience -= 1;
-                    if patience == 0 {
-                        if cancelled() {
-                            return Outcome::Cancelled;
-                        }
-                        patience = PATIENCE;
-                    }
-                }
                 Op::Call { call } => {
+                    poll!();
                     self.frames.push(Frame { resume: pc, base });
                     (pc, base) = self.enter(call, base);
                     registers = &mut self.registers[base..];

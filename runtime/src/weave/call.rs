@@ -18,7 +18,7 @@ pub(super) fn start(plan: &Plan, tables: &mut Tables, entry: &Method) -> Result<
     let mut b = Builder::new(plan, tables, &entry.name, entry.span);
     b.context.owner = b.compute(Primitive::Tick, []);
     let error = Error::CallPrecondition(entry.name.clone());
-    let blame = |conjunct: &Expr| Obligation { error: error.clone(), span: conjunct.span(), blame: None };
+    let blame = |clause: &Expr| Obligation { error: error.clone(), span: clause.span(), blame: None };
     b.walk_all(&Specification { clauses: &entry.pres, blame: &blame, arguments: None }, Walk::Assert, Term::NOBODY)?;
     let results: Vec<Slot> = entry.results.iter().map(|result| b.local(result)).collect();
     let frame = plan.tracks(entry, false).then(|| b.context.owner.clone());

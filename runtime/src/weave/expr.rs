@@ -115,7 +115,11 @@ impl Builder<'_, '_> {
         Ok(object)
     }
 
+    /// Code accesses only fields that are proved or checked to be owned, and those of null never are.
     pub(super) fn dereference(&mut self, location: &Expr, object: &Term) {
+        if self.context.mode == Mode::Code && self.context.bail.is_none() && !self.plan.omits_checks {
+            return;
+        }
         let exists = Term::binary(Operator::Ne, object.clone(), Term::NULL);
         self.demand(exists, Reason::NotOwned(location), Fault::Null, location.span());
     }
@@ -253,7 +257,11 @@ impl Builder<'_, '_> {
         self.frame_application(expr, name, args, &values)?;
         let tentative = self.context.bail.is_some();
         let targets: Vec<_> = (0..=usize::from(tentative)).map(|_| self.temporary()).collect();
-        self.call(targets.clone(), Variant::Function { name: name.clone(), tentative }, values, None);
+        self.within(|b| {
+            b.context.span = expr.span();
+            b.call(targets.clone(), Variant::Function { name: name.clone(), tentative }, values, None);
+            Ok(())
+        })?;
         if let Some(&defined) = targets.get(1) {
             self.guard(Term::Slot(defined), Fault::TooDeep, expr.span());
         }

@@ -43,7 +43,7 @@ impl Source<'_> {
         let mut plain = true;
         self.unrolled(formula, |expr| {
             plain &= match expr.kind() {
-                Bool(_) | Null | FullPerm | Acc(..) | Unfolding(..) => true,
+                Bool(_) | Null | FullPerm | Imprecise | Acc(..) | Unfolding(..) => true,
                 Int(value) => i64::try_from(value).is_ok(),
                 Predicate(name, _) => self.members.predicates[&**name].body.is_some(),
                 Var(_) | Unary(..) | Binary(..) | Cond(..) | Field(..) | Let { .. } => {

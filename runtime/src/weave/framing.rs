@@ -156,6 +156,6 @@ fn is_partial(expr: &Expr) -> bool {
     }
 }
 
-fn divides(op: BinOp) -> bool {
+pub(super) fn divides(op: BinOp) -> bool {
     matches!(op, BinOp::Quot | BinOp::Rem | BinOp::Div | BinOp::Mod)
 }

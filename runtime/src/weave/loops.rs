@@ -184,5 +184,5 @@ impl<'b> MethodWeaver<'b, '_> {
 }
 
 fn blame(error: fn(Expr) -> Error) -> impl Fn(&Expr) -> Obligation {
-    move |conjunct| Obligation { error: error(conjunct.clone()), span: conjunct.span(), blame: None }
+    move |clause| Obligation { error: error(clause.clone()), span: clause.span(), blame: None }
 }

@@ -90,9 +90,9 @@ impl<'b, 'p> MethodWeaver<'b, 'p> {
     /// ExecCallExit. What an exact postcondition does not mention stays with a frame that is gone.
     fn leave(&mut self, heir: Option<Term>) -> Result<()> {
         let method = self.body.method;
-        let blame = |conjunct: &Expr| Obligation {
+        let blame = |clause: &Expr| Obligation {
             error: Error::Postcondition(method.name.clone()),
-            span: conjunct.span(),
+            span: clause.span(),
             blame: None,
         };
         let post = Specification { clauses: &method.posts, blame: &blame, arguments: None };

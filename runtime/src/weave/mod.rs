@@ -16,6 +16,7 @@ mod method;
 mod old;
 mod plan;
 mod predicate;
+mod steps;
 mod stmt;
 mod wording;
 
@@ -29,7 +30,9 @@ use indexmap::IndexSet;
 
 use self::formula::Walk;
 use self::plan::Plan;
+use self::steps::SideConditions;
 use crate::Checks;
+use crate::code::limits::Stack;
 use crate::code::{Code, Layout, Part, Procedure, Site, Word};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -38,6 +41,7 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 struct Source<'p> {
     members: Members<'p>,
     precision: Precision,
+    side_conditions: SideConditions,
     checks: Checks,
     notation: &'p dyn Notation,
     sources: &'p SourceMap,
@@ -80,7 +84,14 @@ pub(crate) fn weave(
     notation: &dyn Notation,
     sources: &SourceMap,
 ) -> Result<Code> {
-    let source = Source { members: Members::of(program), precision: Precision::of(program), checks, notation, sources };
+    let source = Source {
+        members: Members::of(program),
+        precision: Precision::of(program),
+        side_conditions: SideConditions::of(program),
+        checks,
+        notation,
+        sources,
+    };
     let entry = entry(program, &source)?;
     let plan = Plan::of(&source, entry, residuals)?;
     let mut tables = Tables::default();
@@ -97,6 +108,7 @@ pub(crate) fn weave(
         });
     }
     Ok(Code {
+        stack: Stack::of(&procedures),
         procedures,
         sites: tables.sites.into_iter().collect(),
         layout: Layout::new(tables.fields.iter().map(|name| name.to_string()).collect(), tables.words),

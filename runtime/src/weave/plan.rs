@@ -20,6 +20,8 @@ pub(super) struct Plan<'p> {
     /// The reachable methods that have a body.
     pub(super) bodies: IndexMap<&'p str, Body<'p>>,
     observed: FxHashSet<Name>,
+    /// Whether the run leaves out checks that the proof relies on, so that code may come upon a null receiver.
+    pub(super) omits_checks: bool,
 }
 
 pub(super) struct Body<'p> {
@@ -44,11 +46,14 @@ impl<'p> Plan<'p> {
         entry: &'p Method,
         residuals: &'p BTreeMap<Name, Residual>,
     ) -> Result<Plan<'p>> {
-        let mut plan = Plan { source, bodies: IndexMap::new(), observed: source.fields(&entry.pres) };
+        let mut plan =
+            Plan { source, bodies: IndexMap::new(), observed: source.fields(&entry.pres), omits_checks: false };
         let mut pending = vec![entry];
         while let Some(method) = pending.pop() {
             if let (Some(block), false) = (&method.body, plan.bodies.contains_key(&*method.name)) {
-                let residual = residuals.get(&method.name).filter(|_| source.checks != Checks::None);
+                let mut residual = residuals.get(&method.name);
+                let omitted = residual.take_if(|_| source.checks == Checks::None);
+                plan.omits_checks |= omitted.is_some_and(|it| it.checks().next().is_some());
                 let body = Body::of(source, method, block, residual)?;
                 pending.extend(body.calls().map(|(_, callee)| source.members.methods[callee]));
                 plan.bodies.insert(&method.name, body);

@@ -79,7 +79,7 @@ impl<'p> MethodWeaver<'_, 'p> {
             }
             StmtKind::Call { targets, method, args } => self.call(stmt, id, targets, method, args),
             StmtKind::Trap { unless, message } => {
-                self.operands(stmt, id, Error::Assert, &[unless])?;
+                self.operands(stmt, id, Error::Assignment, &[unless])?;
                 let holds = self.b.eval(unless)?;
                 self.b.guard(holds, Fault::Trap(message), stmt.span);
                 Ok(())
@@ -138,12 +138,8 @@ impl<'p> MethodWeaver<'_, 'p> {
     /// ExecAssert. Folding or unfolding an instance asserts it, and moves nothing.
     fn ghost(&mut self, stmt: &ir::Stmt, id: StmtId, error: Error, formula: &Expr) -> Result<()> {
         let leaks = error == Error::Exhale && self.is_tracked();
-        let of_conjunct = matches!(error, Error::Assert | Error::Exhale);
-        let blame = |conjunct: &Expr| Obligation {
-            error: error.clone(),
-            span: if of_conjunct { conjunct.span() } else { stmt.span },
-            blame: stmt.blame.clone(),
-        };
+        let span = if let Error::Assert | Error::Exhale = error { formula.span() } else { stmt.span };
+        let blame = |_: &Expr| Obligation { error: error.clone(), span, blame: stmt.blame.clone() };
         // Nothing says that the formula frames itself.
         let clauses = [Expr::new(ExprKind::Imprecise, ir::Type::Bool, Span::NONE), formula.clone()];
         let specification = Specification { clauses: &clauses, blame: &blame, arguments: None };

@@ -204,7 +204,7 @@ impl Builder<'_, '_> {
         let text = match &obligation.error {
             Error::Assert => "The assertion does not hold.".into(),
             Error::Exhale => "The exhaled assertion does not hold.".into(),
-            Error::Assignment => "The assignment is not allowed.".into(),
+            Error::Assignment => "The statement cannot be executed.".into(),
             Error::If | Error::While => "The condition cannot be evaluated.".into(),
             Error::Call => "The arguments cannot be evaluated.".into(),
             Error::CallPrecondition(it) | Error::ApplicationPrecondition(it) => {
@@ -235,7 +235,7 @@ impl Builder<'_, '_> {
             }
             Reason::Endless(_) => Wording::new("predicate.endless", format!("Unrolling {it} does not come to an end.")),
             Reason::ZeroDivisor(_) => Wording::new("division.by.zero", format!("The divisor {it} is zero.")),
-            Reason::OutOfBounds(_) => Wording::new("seq.index.length", format!("The index {it} is out of bounds.")),
+            Reason::OutOfBounds(_) => Wording::new("index.out.of.bounds", format!("The index {it} is out of bounds.")),
         }
     }
 

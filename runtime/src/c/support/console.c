@@ -2,7 +2,7 @@
 
 static int mid_line; /* whether the output so far lacks its last newline */
 
-static inline void print_char(word code) { mid_line = putchar((unsigned char)code) != '\n'; }
+static inline void print_char(word code) { mid_line = putchar_unlocked((unsigned char)code) != '\n'; }
 static inline void flush(void) { fflush(stdout); }
 
 static inline void print(word row) {
@@ -10,8 +10,12 @@ static inline void print(word row) {
 }
 
 static inline void print_int(word number) {
-  printf("%" PRId64, number);
-  mid_line = 1;
+  char digits[20];
+  int count = 0;
+  if (number < 0) print_char('-');
+  for (uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number; count == 0 || rest > 0; rest /= 10)
+    digits[count++] = (char)('0' + rest % 10);
+  while (count > 0) print_char(digits[--count]);
 }
 
 /* A prompt must appear before the program waits for the answer. */

@@ -11,5 +11,12 @@
 
 #define RARE __attribute__((cold, noinline, unused))
 
+/* AddressSanitizer warns when it knows that a call on a very deep stack does not return. */
+#ifdef __SANITIZE_ADDRESS__
+#define FINAL __attribute__((noipa, no_sanitize_address, unused))
+#else
+#define FINAL RARE _Noreturn
+#endif
+
 /* Every value is a word: an integer, 0 or 1, a reference, or a row. */
 typedef int64_t word;

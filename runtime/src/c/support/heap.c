@@ -54,7 +54,7 @@ static word last_heir(word owner) {
 static RARE word correct(word tag) { return heap[tag] = last_heir(heap[tag]); }
 
 static inline word owns(word owner, word object, word offset) {
-  return __builtin_expect(AT(object, offset) == owner, 1) || correct(object + offset) == owner;
+  return __builtin_expect(AT(object, offset) == owner, 1) || (HAS_HEIRS && correct(object + offset) == owner);
 }
 
 /* Corrects every tag, so that the bequests can be forgotten. */

@@ -44,7 +44,7 @@ static void show_stack(int depth, const Site *failed) {
 }
 
 /* The site's values follow it. */
-static RARE _Noreturn void stop(int depth, int site, ...) {
+static FINAL void stop(int depth, int site, ...) {
   const Site *failed = site_at(site), *blamed = failed;
   for (int level = depth; !blamed->construct;) blamed = site_at(callers[--level]);
   word values[MAX_SHOWN] = {0};
