@@ -155,10 +155,10 @@ impl<'s> Lexer<'s> {
                 &[code] => Ok(Kind::Char(code)),
                 _ => Err("A character literal holds exactly one character.".to_owned()),
             },
+            first if !matches!(first, b'\\' | b'_' | b'a'..=b'z' | b'A'..=b'Z') => Ok(Kind::Reserved),
             _ if keywords.split(' ').any(|keyword| keyword == text) => Ok(Kind::Reserved),
             b'\\' => Err(format!("Unknown keyword `{text}`.")),
-            b'_' | b'a'..=b'z' | b'A'..=b'Z' => Ok(Kind::Identifier),
-            _ => Ok(Kind::Reserved),
+            _ => Ok(Kind::Identifier),
         }
     }
 
