@@ -320,6 +320,8 @@ fn intrinsic(it: &ir::Intrinsic) -> Intrinsic {
         AllocArray => Intrinsic::AllocArray,
         ArrayRead => Intrinsic::ArrayRead,
         ArrayWrite => Intrinsic::ArrayWrite,
+        Record => Intrinsic::Record,
+        Component(index) => Intrinsic::Component(*index),
         Error => Intrinsic::Error,
     }
 }

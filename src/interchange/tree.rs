@@ -238,6 +238,8 @@ pub(crate) enum Intrinsic {
     AllocArray,
     ArrayRead,
     ArrayWrite,
+    Record,
+    Component(u32),
     Error,
 }
 

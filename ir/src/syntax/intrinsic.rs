@@ -20,6 +20,10 @@ pub enum Intrinsic {
     ArrayRead,
     /// A method that takes an array, an index and an element.
     ArrayWrite,
+    /// A method from any values to a record of them, which is a value of a domain type too.
+    Record,
+    /// A method from a record to its value at this index.
+    Component(u32),
     /// A method that takes a string and stops the run with it as a run-time error: C0's `error`.
     Error,
 }

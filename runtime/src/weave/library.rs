@@ -27,6 +27,14 @@ impl Builder<'_, '_> {
                 self.guard(below(index.clone(), length(array)), Fault::OutOfBounds, Span::NONE);
                 self.act(Primitive::SetElement, args)
             }
+            (Intrinsic::Record, _) => {
+                let record = self.allocate(Primitive::NewRow, [Term::Const(args.len() as i64), ZERO]);
+                for (value, index) in args.iter().zip(0..) {
+                    self.perform(Primitive::SetElement, [record.clone(), Term::Const(index), value.clone()]);
+                }
+                record
+            }
+            (&Intrinsic::Component(index), [record]) => self.element(record, &Term::Const(index.into())),
             (Intrinsic::Error, [message]) => {
                 self.raise(message.clone());
                 ZERO

@@ -275,6 +275,8 @@ fn intrinsic(it: &tree::Intrinsic) -> ir::Intrinsic {
         AllocArray => ir::Intrinsic::AllocArray,
         ArrayRead => ir::Intrinsic::ArrayRead,
         ArrayWrite => ir::Intrinsic::ArrayWrite,
+        Record => ir::Intrinsic::Record,
+        Component(index) => ir::Intrinsic::Component(*index),
         Error => ir::Intrinsic::Error,
     }
 }

@@ -1,9 +1,10 @@
-//! The signatures of intrinsics. A run relies on them, and on each domain being either strings or one kind of array.
+//! The signatures of intrinsics. A run relies on them, and on each domain being strings, one kind of array, or
+//! one kind of record.
 
 use rustc_hash::FxHashMap;
 
 use super::error;
-use crate::{Diagnostic, Intrinsic, Local, Program, Type};
+use crate::{Diagnostic, Intrinsic, Local, Method, Program, Type};
 
 /// What a parameter or a result must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,6 +17,7 @@ enum Sort {
     Array,
     /// An element of the signature's `Array`.
     Element,
+    Record,
 }
 
 use Sort::*;
@@ -39,9 +41,7 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
     }
     for method in &program.methods {
         let Some(intrinsic) = &method.intrinsic else { continue };
-        let signature = method_signature(intrinsic).filter(|_| method.body.is_none());
-        if !signature.is_some_and(|it| uses.admit(it, &method.params, method.results.iter().map(|it| &it.ty).collect()))
-        {
+        if method.body.is_some() || !uses.admit_method(intrinsic, method) {
             report(&method.name, method.span);
         }
     }
@@ -51,11 +51,27 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
 /// How the intrinsics so far have used each domain.
 #[derive(Default)]
 struct Uses<'p> {
-    is_text: FxHashMap<&'p Type, bool>,
-    elements: FxHashMap<&'p Type, &'p Type>,
+    /// `Text`, `Array` or `Record`.
+    sorts: FxHashMap<&'p Type, Sort>,
+    /// The type at each index of a record. That of an array's elements is at index 0.
+    parts: FxHashMap<(&'p Type, u32), &'p Type>,
 }
 
 impl<'p> Uses<'p> {
+    fn admit_method(&mut self, intrinsic: &Intrinsic, method: &'p Method) -> bool {
+        match (intrinsic, &method.params[..], &method.results[..]) {
+            (Intrinsic::Record, values, [record]) => {
+                self.domain(&record.ty, Record)
+                    && values.iter().zip(0..).all(|(value, index)| self.holds(&record.ty, index, &value.ty))
+            }
+            (&Intrinsic::Component(index), [record], [value]) => {
+                self.domain(&record.ty, Record) && self.holds(&record.ty, index, &value.ty)
+            }
+            (_, params, results) => method_signature(intrinsic)
+                .is_some_and(|signature| self.admit(signature, params, results.iter().map(|it| &it.ty).collect())),
+        }
+    }
+
     fn admit(&mut self, (inputs, outputs): Signature, params: &'p [Local], results: Vec<&'p Type>) -> bool {
         if (inputs.len(), outputs.len()) != (params.len(), results.len()) {
             return false;
@@ -66,18 +82,18 @@ impl<'p> Uses<'p> {
         pairs.into_iter().all(|(sort, ty)| match sort {
             Int => *ty == Type::Int,
             Bool => *ty == Type::Bool,
-            Text | Array => self.domain(ty, sort == Text),
-            Chars => self.domain(ty, false) && self.holds(ty, &Type::Int),
-            Element => array.is_some_and(|array| self.holds(array, ty)),
+            Text | Array | Record => self.domain(ty, sort),
+            Chars => self.domain(ty, Array) && self.holds(ty, 0, &Type::Int),
+            Element => array.is_some_and(|array| self.holds(array, 0, ty)),
         })
     }
 
-    fn domain(&mut self, ty: &'p Type, is_text: bool) -> bool {
-        matches!(ty, Type::Domain(..)) && *self.is_text.entry(ty).or_insert(is_text) == is_text
+    fn domain(&mut self, ty: &'p Type, sort: Sort) -> bool {
+        matches!(ty, Type::Domain(..)) && *self.sorts.entry(ty).or_insert(sort) == sort
     }
 
-    fn holds(&mut self, array: &'p Type, element: &'p Type) -> bool {
-        *self.elements.entry(array).or_insert(element) == element
+    fn holds(&mut self, whole: &'p Type, index: u32, part: &'p Type) -> bool {
+        *self.parts.entry((whole, index)).or_insert(part) == part
     }
 }
 

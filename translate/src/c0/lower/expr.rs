@@ -169,8 +169,7 @@ impl<'p> Lowerer<'p> {
 
     /// A variable for the value of `source`, which messages show as that text.
     pub(super) fn temporary(&mut self, source: &Expr) -> Local {
-        let ty = self.ty(&source.ty);
-        let local = self.fresh_local(ty, source.span);
+        let local = self.fresh_local(&source.ty, source.span);
         let level = match &*source.kind {
             ExprKind::Conditional(..) => LOOSEST,
             ExprKind::Binary(op, ..) => op.precedence(),
@@ -181,8 +180,8 @@ impl<'p> Lowerer<'p> {
         local
     }
 
-    pub(super) fn fresh_local(&mut self, ty: ir::Type, span: Span) -> Local {
-        let local = Local { name: self.names.generate("t"), ty, span };
+    pub(super) fn fresh_local(&mut self, ty: &Type, span: Span) -> Local {
+        let local = Local { name: self.names.generate("t"), ty: self.ty(ty), span };
         self.notation.stand_ins.insert(local.name.clone(), (span, ATOM));
         self.block.locals.push(local.clone());
         local

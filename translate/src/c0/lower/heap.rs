@@ -91,41 +91,43 @@ impl<'p> Lowerer<'p> {
     }
 
     fn alloc_table(&mut self, element: &Type, length: &ir::Expr, span: Span) -> ir::Expr {
-        let (leaves, ty) = (self.leaves(element), self.ty(element));
-        let table = self.fresh_local(ty, span);
-        let placeholder = self.default(&Type::Array(Type::Int.into()), span);
-        let table = self.fill(&table, ir::Expr::int(leaves.len(), span), placeholder, span);
-        for (position, (_, leaf)) in leaves.into_iter().enumerate() {
-            let (initial, ty) = (self.default(&leaf, span), self.ty(&Type::Array(leaf.into())));
-            let column = self.fresh_local(ty, span);
-            let column = self.fill(&column, length.clone(), initial, span);
-            self.write(Place::Element { array: table.clone(), index: ir::Expr::int(position, span) }, column, span);
+        let mut columns = Vec::new();
+        for (_, leaf) in self.leaves(element) {
+            let initial = self.default(&leaf, span);
+            let column = self.fresh_local(&Type::Array(leaf.into()), span);
+            columns.push(self.fill(&column, length.clone(), initial, span));
         }
-        table
+        let table = self.fresh_local(element, span);
+        let types: Vec<ir::Type> = columns.iter().map(|column| column.ty().clone()).collect();
+        let method = self.intrinsics.record(&table.ty, &types);
+        self.call_into(&table, method, columns, span)
     }
 
     /// Makes `target` a new array.
     fn fill(&mut self, target: &Local, length: ir::Expr, initial: ir::Expr, span: Span) -> ir::Expr {
         let method = self.intrinsics.alloc_array(&target.ty, initial.ty());
-        self.emit(StmtKind::Call { targets: vec![target.clone()], method, args: vec![length, initial] }, span);
-        ir::Expr::var(target, span)
+        self.call_into(target, method, vec![length, initial], span)
     }
 
     /// The column in which `source`, a field of `array[index]`, lies.
     fn column(&mut self, array: ir::Expr, index: &ir::Expr, element: &Type, path: &Path, source: &Expr) -> ir::Expr {
         let position = self.leaves(element).iter().take_while(|(leaf, _)| leaf != path).count();
-        let [table, column] = [element, &Type::Array(source.ty.clone().into())].map(|ty| {
-            let ty = self.ty(ty);
-            self.fresh_local(ty, source.span)
-        });
+        let table = self.fresh_local(element, source.span);
+        let column = self.fresh_local(&Type::Array(source.ty.clone().into()), source.span);
         let table = self.read_element(&table, array, index.clone());
-        self.read_element(&column, table, ir::Expr::int(position, source.span))
+        let method = self.intrinsics.component(table.ty(), position as u32, &column.ty);
+        self.call_into(&column, method, vec![table], source.span)
     }
 
     fn read_element(&mut self, target: &Local, array: ir::Expr, index: ir::Expr) -> ir::Expr {
         let method = self.intrinsics.read(array.ty(), &target.ty);
-        self.emit(StmtKind::Call { targets: vec![target.clone()], method, args: vec![array, index] }, target.span);
-        ir::Expr::var(target, target.span)
+        self.call_into(target, method, vec![array, index], target.span)
+    }
+
+    /// Emits `target := method(args)`, and gives the target as an expression.
+    fn call_into(&mut self, target: &Local, method: Name, args: Vec<ir::Expr>, span: Span) -> ir::Expr {
+        self.emit(StmtKind::Call { targets: vec![target.clone()], method, args }, span);
+        ir::Expr::var(target, span)
     }
 
     fn location(&mut self, receiver: ir::Expr, owner: &Type, path: &Path, ty: &Type, span: Span) -> ir::Expr {

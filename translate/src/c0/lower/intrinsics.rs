@@ -21,12 +21,12 @@ impl Intrinsics {
     }
 
     pub(super) fn array_type(&mut self, element: &Type) -> Type {
-        self.domain_type(mangle("Array", &[element]))
+        self.domain_type(mangle("Array", element))
     }
 
-    /// What an array of structs has for elements: an array of arrays that differ in type.
-    pub(super) fn table_type(&mut self) -> Type {
-        self.domain_type("$Table".into())
+    /// What an array of this struct has for elements: a record of arrays.
+    pub(super) fn table_type(&mut self, tag: &str) -> Type {
+        self.domain_type(format!("$Table${tag}").into())
     }
 
     /// The constant for a string, and its name.
@@ -40,7 +40,7 @@ impl Intrinsics {
     }
 
     pub(super) fn empty_array(&mut self, array: &Type, span: Span) -> Expr {
-        let name = mangle("empty", &[array]);
+        let name = mangle("empty", array);
         let empty = apply(&name, Vec::new(), array, span);
         if self.add_function(array, function(&name, Intrinsic::EmptyArray, &[], array)) {
             let length = self.length(empty.clone(), Span::NONE);
@@ -50,7 +50,7 @@ impl Intrinsics {
     }
 
     pub(super) fn length(&mut self, array: Expr, span: Span) -> Expr {
-        let (ty, name) = (array.ty().clone(), mangle("length", &[array.ty()]));
+        let (ty, name) = (array.ty().clone(), mangle("length", array.ty()));
         if self.add_function(&ty, function(&name, Intrinsic::ArrayLength, std::slice::from_ref(&ty), &Type::Int)) {
             let vars = params(std::slice::from_ref(&ty));
             let length = apply(&name, vec![Expr::var(&vars[0], Span::NONE)], &Type::Int, Span::NONE);
@@ -63,7 +63,7 @@ impl Intrinsics {
     }
 
     pub(super) fn alloc_array(&mut self, array: &Type, element: &Type) -> Name {
-        let name = mangle("alloc_array", &[array]);
+        let name = mangle("alloc_array", array);
         let method =
             self.method(name.clone(), Intrinsic::AllocArray, &[Type::Int, element.clone()], Some(array.clone()));
         let [requested, result] = [&method.params[0], &method.results[0]].map(|it| Expr::var(it, Span::NONE));
@@ -73,13 +73,22 @@ impl Intrinsics {
     }
 
     pub(super) fn read(&mut self, array: &Type, element: &Type) -> Name {
-        let (name, params) = (mangle("read", &[array, element]), [array.clone(), Type::Int]);
+        let (name, params) = (mangle("read", array), [array.clone(), Type::Int]);
         self.method(name, Intrinsic::ArrayRead, &params, Some(element.clone())).name.clone()
     }
 
     pub(super) fn write(&mut self, array: &Type, element: &Type) -> Name {
-        let (name, params) = (mangle("write", &[array, element]), [array.clone(), Type::Int, element.clone()]);
+        let (name, params) = (mangle("write", array), [array.clone(), Type::Int, element.clone()]);
         self.method(name, Intrinsic::ArrayWrite, &params, None).name.clone()
+    }
+
+    pub(super) fn record(&mut self, record: &Type, components: &[Type]) -> Name {
+        self.method(mangle("make", record), Intrinsic::Record, components, Some(record.clone())).name.clone()
+    }
+
+    pub(super) fn component(&mut self, record: &Type, index: u32, ty: &Type) -> Name {
+        let (name, params) = (mangle(&format!("get{index}"), record), std::slice::from_ref(record));
+        self.method(name, Intrinsic::Component(index), params, Some(ty.clone())).name.clone()
     }
 
     pub(super) fn error(&mut self) -> Name {
@@ -150,10 +159,9 @@ pub(super) fn bare_method(name: Name, params: Vec<Local>, result: Option<Local>,
     }
 }
 
-/// `$read$Array$Int$Int`
-fn mangle(stem: &str, types: &[&Type]) -> Name {
-    let parts: Vec<String> = types.iter().map(|ty| ty.to_string().trim_start_matches('$').to_owned()).collect();
-    format!("${stem}${}", parts.join("$")).into()
+/// `$read$Array$Int`
+fn mangle(stem: &str, ty: &Type) -> Name {
+    format!("${stem}${}", ty.to_string().trim_start_matches('$')).into()
 }
 
 fn params(types: &[Type]) -> Vec<Local> {

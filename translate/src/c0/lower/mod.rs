@@ -136,7 +136,7 @@ impl<'p> Lowerer<'p> {
             Type::Bool | Type::Formula | Type::Void | Type::Error => ir::Type::Bool,
             Type::Pointer(_) | Type::Null => ir::Type::Ref,
             Type::String => self.intrinsics.string_type(),
-            Type::Struct(_) => self.intrinsics.table_type(),
+            Type::Struct(tag) => self.intrinsics.table_type(tag),
             Type::Array(element) => {
                 let element = self.ty(element);
                 self.intrinsics.array_type(&element)
