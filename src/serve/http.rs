@@ -41,9 +41,6 @@ pub(super) struct Reply {
     body: String,
 }
 
-/// The far end of a connection whose request has been read.
-pub(super) struct Client(TcpStream);
-
 impl Connection {
     pub(super) fn new(stream: TcpStream) -> io::Result<Connection> {
         stream.set_read_timeout(Some(PATIENCE))?;
@@ -139,9 +136,15 @@ impl Connection {
         self.output.write_all(if self.chunked { b"0\r\n\r\n" } else { b"" })
     }
 
-    pub(super) fn client(&self) -> io::Result<Client> {
+    /// Fails if the client has left in the middle of a stream. One that has only closed its own side still listens,
+    /// and nothing but a write tells the two apart: it gets a space, which JSON ignores.
+    pub(super) fn probe(&mut self) -> io::Result<()> {
         self.output.set_read_timeout(Some(Duration::from_millis(1)))?;
-        self.output.try_clone().map(Client)
+        match self.output.peek(&mut [0]) {
+            Ok(0) => self.stream(" "),
+            Err(error) if error.kind() == ErrorKind::ConnectionReset => Err(error),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -182,14 +185,5 @@ impl Reply {
 
     pub(super) fn text(status: &'static str, body: impl Into<String>) -> Reply {
         Reply { status, content_type: "text/plain; charset=UTF-8", body: body.into() }
-    }
-}
-
-impl Client {
-    pub(super) fn has_left(&self) -> bool {
-        match self.0.peek(&mut [0]) {
-            Ok(length) => length == 0,
-            Err(error) => !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted),
-        }
     }
 }

@@ -1,11 +1,13 @@
 //! One job: the log of its messages, which its verification writes and any number of clients read.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use germanium::Cancellation;
 use serde_json::Value;
 
-use super::http::Client;
+/// How long a reader waits before it looks whether its client is still there.
+const WAIT: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(super) struct Job {
@@ -21,8 +23,8 @@ struct State {
     /// The length of the front end's part of the log, once that is complete.
     front_end: Option<usize>,
     finished: bool,
-    /// The client that last asked for the results, while there are more to come.
-    reader: Option<Client>,
+    /// The clients that are reading the results now, once there has been one.
+    readers: Option<usize>,
 }
 
 /// How much of the log a client asks for.
@@ -45,28 +47,35 @@ impl Job {
     pub(super) fn finish(&self, messages: &[Value]) {
         self.update(|state| {
             state.append(messages);
-            (state.finished, state.reader) = (true, None);
+            state.finished = true;
         });
     }
 
-    /// Waits for what follows the first `offset` bytes of the log, if anything will.
+    /// What follows the first `offset` bytes of the log, if anything will. It is empty if a short wait brought nothing.
     pub(super) fn read(&self, offset: usize, extent: Extent) -> Option<String> {
         let limit = |state: &State| {
             state.front_end.filter(|_| extent == Extent::FrontEnd).or(state.finished.then_some(state.log.len()))
         };
-        let state = self.grown.wait_while(self.state(), |state| state.log.len() == offset && limit(state).is_none());
-        let state = state.unwrap_or_else(PoisonError::into_inner);
-        let part = &state.log[offset..limit(&state).unwrap_or(state.log.len())];
-        (!part.is_empty()).then(|| part.to_owned())
+        let has_no_news = |state: &mut State| state.log.len() == offset && limit(state).is_none();
+        let waited = self.grown.wait_timeout_while(self.state(), WAIT, has_no_news);
+        let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        match limit(&state) {
+            Some(end) => (offset < end).then(|| state.log[offset..end].to_owned()),
+            None => Some(state.log[offset..].to_owned()),
+        }
     }
 
-    pub(super) fn set_reader(&self, client: Client) {
-        self.update(|state| state.reader = (!state.finished).then_some(client));
+    /// Counts a client as a reader of the results for the length of `read`.
+    pub(super) fn with_reader<T>(&self, read: impl FnOnce() -> T) -> T {
+        *self.state().readers.get_or_insert(0) += 1;
+        let result = read();
+        *self.state().readers.get_or_insert(1) -= 1;
+        result
     }
 
-    /// Whether a client was waiting for the results, and has left.
+    /// Whether clients came for the results, and all have left.
     pub(super) fn is_abandoned(&self) -> bool {
-        self.state().reader.as_ref().is_some_and(Client::has_left)
+        self.state().readers == Some(0)
     }
 
     pub(super) fn is_active(&self) -> bool {

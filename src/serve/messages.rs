@@ -42,7 +42,9 @@ pub(super) fn statistics(outline: &Outline) -> Value {
 }
 
 pub(super) fn member(report: &MemberReport, flags: &Flags) -> Value {
-    let mut body = result(report.verdict == Verdict::Verified, errors(&report.errors, flags), report.statistics.time);
+    let mut found = errors(&report.errors, flags);
+    found.iter_mut().for_each(|error| error["cached"] = report.cached.into());
+    let mut body = result(report.verdict == Verdict::Verified, found, report.statistics.time);
     body["details"]["entity"] = entity(&report.member);
     body["details"]["cached"] = report.cached.into();
     verification_result("for_entity", body)

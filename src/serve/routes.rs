@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::http::{self, Connection, Reply, Request};
-use super::job::Extent;
+use super::job::{Extent, Job};
 use super::jobs::Jobs;
 use super::verification::Command;
 
@@ -70,16 +70,10 @@ impl Server {
     fn stream(&self, id: u64, extent: Extent, connection: &mut Connection) -> io::Result<()> {
         let Some(job) = lock(&self.jobs).get(id) else { return connection.reply(&no_such_job(id)) };
         if extent == Extent::Whole {
-            job.set_reader(connection.client()?);
-        }
-        connection.start_stream()?;
-        let mut offset = 0;
-        while let Some(part) = job.read(offset, extent) {
-            connection.stream(&part)?;
-            offset += part.len();
-        }
-        if extent == Extent::Whole {
+            job.with_reader(|| relay(&job, extent, connection))?;
             lock(&self.jobs).remove(id);
+        } else {
+            relay(&job, extent, connection)?;
         }
         connection.end_stream()
     }
@@ -87,7 +81,7 @@ impl Server {
     fn discard(&self, id: u64) -> Reply {
         let Some(job) = lock(&self.jobs).remove(id) else { return no_such_job(id) };
         job.cancellation.cancel();
-        message(&format!("The verification job #{id} was successfully stopped."))
+        message(&format!("ver_id_{id} has been successfully interrupted."))
     }
 
     /// Entries are known by their content and not by their file, so all of them go.
@@ -120,6 +114,16 @@ impl Route {
         let objection = format!("HTTP method not allowed, supported methods: {method}");
         if request.method == method { Ok(route) } else { Err(Reply::text(http::METHOD_NOT_ALLOWED, objection)) }
     }
+}
+
+fn relay(job: &Job, extent: Extent, connection: &mut Connection) -> io::Result<()> {
+    connection.start_stream()?;
+    let mut offset = 0;
+    while let Some(part) = job.read(offset, extent) {
+        if part.is_empty() { connection.probe() } else { connection.stream(&part) }?;
+        offset += part.len();
+    }
+    Ok(())
 }
 
 fn body<T: DeserializeOwned>(request: &Request) -> Result<T, Reply> {

@@ -127,7 +127,7 @@ impl Symbols {
     }
 
     fn word_at(&self, text: &str, offset: usize) -> (usize, usize) {
-        let marks = if self.language == viper::LANGUAGE { "_$'" } else { "_" };
+        let marks = if self.language == viper::LANGUAGE { "_$" } else { "_" };
         let is_letter = |it: char| it.is_ascii_alphanumeric() || marks.contains(it);
         let after = text[offset..].trim_start_matches(is_letter);
         (text[..offset].trim_end_matches(is_letter).len(), text.len() - after.len())
