@@ -26,7 +26,7 @@ pub enum Declaration {
     },
     Typedef(Binding),
     Predicate(Predicate),
-    Function(Function),
+    Function(Box<Function>),
 }
 
 /// `T x`

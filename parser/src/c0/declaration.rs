@@ -65,7 +65,7 @@ fn function(input: Input) -> Parsed<Declaration> {
         "{" => body.map(Some).parse(rest)?,
         _ => return Err(rest.expected("`{` or `;`")),
     };
-    Ok((rest, Declaration::Function(Function { body, span: input.until(rest), ..function })))
+    Ok((rest, Declaration::Function(Box::new(Function { body, span: input.until(rest), ..function }))))
 }
 
 /// `int f(int x)`

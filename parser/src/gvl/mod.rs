@@ -40,7 +40,7 @@ fn method(input: Input) -> Parsed<Declaration> {
         (rest, ()) = terminated(|input| clause(input, &mut method), opt(token(";"))).parse(rest)?;
     }
     let (rest, body) = body(rest)?;
-    Ok((rest, Declaration::Function(Function { body: Some(body), span: input.until(rest), ..method })))
+    Ok((rest, Declaration::Function(Box::new(Function { body: Some(body), span: input.until(rest), ..method }))))
 }
 
 fn body(input: Input) -> Parsed<Stmt> {
