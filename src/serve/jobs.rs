@@ -36,8 +36,8 @@ impl Jobs {
         self.by_id.get(&id).cloned()
     }
 
-    pub(super) fn remove(&mut self, id: u64) -> Option<Arc<Job>> {
-        self.by_id.remove(&id)
+    pub(super) fn remove(&mut self, id: u64) {
+        self.by_id.remove(&id);
     }
 
     fn forget_oldest_unread(&mut self) {

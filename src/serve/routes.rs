@@ -79,7 +79,7 @@ impl Server {
     }
 
     fn discard(&self, id: u64) -> Reply {
-        let Some(job) = lock(&self.jobs).remove(id) else { return no_such_job(id) };
+        let Some(job) = lock(&self.jobs).get(id) else { return no_such_job(id) };
         job.cancellation.cancel();
         message(&format!("ver_id_{id} has been successfully interrupted."))
     }
