@@ -17,7 +17,7 @@ pub(super) fn ty(i: Input<'_>) -> Parsed<'_, Type> {
         "Perm" => (rest, TypeKind::Perm, Vec::new()),
         "Ref" => (rest, TypeKind::Ref, Vec::new()),
         "Rational" => {
-            i.warn(DiagnosticKind::TypeWarning, word.span, "Rational is deprecated, use Perm instead");
+            i.warn(DiagnosticKind::ParseWarning, word.span, "Rational is deprecated, use Perm instead");
             (rest, TypeKind::Perm, Vec::new())
         }
         _ if i.at_ident() => {
