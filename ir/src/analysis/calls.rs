@@ -45,6 +45,18 @@ impl Recursion {
         Recursion { components }
     }
 
+    /// The applications in the function's postconditions that can lead back to it.
+    pub fn in_postconditions<'f>(&self, function: &'f Function) -> Vec<&'f Expr> {
+        let mut found = Vec::new();
+        for post in &function.posts {
+            post.walk(&mut |it| match it.kind() {
+                ExprKind::App { function: callee, .. } if self.is_recursive(&function.name, callee) => found.push(it),
+                _ => {}
+            });
+        }
+        found
+    }
+
     /// Whether a call from `caller` to `callee` can lead back to `caller`.
     pub fn is_recursive(&self, caller: &str, callee: &str) -> bool {
         self.components.get(caller).is_some_and(|it| Some(it) == self.components.get(callee))

@@ -1,7 +1,8 @@
 //! Declarations.
 
 use super::Printer;
-use crate::{Annotation, Domain, Expr, ExprKind, Function, Local, Method, Name, Predicate, Program};
+use crate::analysis::Recursion;
+use crate::{Annotation, Decreases, Domain, Expr, ExprKind, Function, Local, Method, Name, Predicate, Program};
 
 impl Printer {
     pub(super) fn program(&mut self, program: &Program) -> &mut Self {
@@ -10,7 +11,8 @@ impl Printer {
             if index == 0 { self.member() } else { self.line() }.text("field ").text(&field.name);
             self.text(": ").ty(&field.ty);
         }
-        program.functions.iter().for_each(|it| self.function(it));
+        let recursion = Recursion::of_bodies(program);
+        program.functions.iter().for_each(|it| self.function(it, &recursion));
         program.predicates.iter().for_each(|it| self.predicate(it));
         program.methods.iter().for_each(|it| self.method(it));
         if let Some(entry) = program.methods.iter().find(|it| Some(&it.name) == program.entry.as_ref()) {
@@ -52,10 +54,14 @@ impl Printer {
         self.line().text("}");
     }
 
-    fn function(&mut self, function: &Function) {
+    fn function(&mut self, function: &Function, recursion: &Recursion) {
         let Function { name, params, ty, pres, posts, decreases, body, annotations, .. } = function;
         self.member().annotations(annotations).text("function ").signature(name, params).text(": ").ty(ty);
         self.clauses("requires", pres).clauses("ensures", posts).decreases(decreases);
+        // Viper asks such a function for a clause, and its own may have been turned into proof methods.
+        if decreases.is_empty() && !recursion.in_postconditions(function).is_empty() {
+            self.decreases(&[Decreases::Star { span: function.span }]);
+        }
         if let Some(body) = body {
             self.before_body(pres.len() + posts.len() + decreases.len() > 0).braced(body);
         }

@@ -29,7 +29,7 @@ pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<
     if options.smoke_detection {
         smoke::insert_checks(&mut program);
     }
-    termination::encode(&mut program, options, names);
+    termination::encode(&mut program, options, names)?;
     program.for_each_expr_mut(|expr| *expr = quantified::normalise(expr, names));
     diagnostics.extend(triggers::infer(&mut program, names));
     Ok((program, diagnostics))

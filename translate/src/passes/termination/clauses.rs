@@ -63,7 +63,7 @@ pub(in crate::passes) fn check(program: &Program) -> Vec<Diagnostic> {
     errors
 }
 
-fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+pub(super) fn error(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(DiagnosticKind::ConsistencyError, span, message)
 }
 
@@ -94,30 +94,23 @@ fn check_measure(measure: &Expr, errors: &mut Vec<Diagnostic>) {
 /// A postcondition is assumed of the applications in it, so without a measure it could justify itself.
 fn recursive_postconditions(function: &Function, recursion: &Recursion, errors: &mut Vec<Diagnostic>) {
     let name = &function.name;
-    for post in &function.posts {
-        post.walk(&mut |it| {
-            let ExprKind::App { function: callee, args, .. } = it.kind() else { return };
-            if !recursion.is_recursive(name, callee) {
-                return;
-            }
-            let is_result = callee == name
-                && args.iter().zip(&function.params).all(|(arg, param)| *arg == Expr::var(param, param.span));
-            let fault = if callee == name {
-                "a self-reference".to_owned()
-            } else {
-                format!("a call to mutually-recursive function {callee}")
-            };
-            let advice = if is_result {
-                "Use \"result\" instead to refer to the result of the function."
-            } else {
-                "Add a \"decreases\" clause to prove well-foundedness."
-            };
-            errors.push(error(
-                it.span(),
-                format!(
-                    "Function {name} has {fault} in its postcondition and must be proven to be well-founded. {advice}"
-                ),
-            ));
-        });
+    for application in recursion.in_postconditions(function) {
+        let ExprKind::App { function: callee, args, .. } = application.kind() else { continue };
+        let is_result = callee == name
+            && args.iter().zip(&function.params).all(|(arg, param)| *arg == Expr::var(param, param.span));
+        let fault = if callee == name {
+            "a self-reference".to_owned()
+        } else {
+            format!("a call to mutually-recursive function {callee}")
+        };
+        let advice = if is_result {
+            "Use \"result\" instead to refer to the result of the function."
+        } else {
+            "Add a \"decreases\" clause to prove well-foundedness."
+        };
+        errors.push(error(
+            application.span(),
+            format!("Function {name} has {fault} in its postcondition and must be proven to be well-founded. {advice}"),
+        ));
     }
 }

@@ -6,10 +6,10 @@ use germanium_ir::{
     BinOp, Blame, Block, Domain, Expr, ExprKind, FreshNames, Function, Name, Predicate, Program, Span, Stmt, StmtKind,
     Type,
 };
+use rustc_hash::FxHashMap;
 
 use super::clauses::Tuple;
 use super::obligations::Encoder;
-use rustc_hash::FxHashMap;
 
 const DOMAIN: &str = "PredicateInstance";
 const NESTED: &str = "nestedPredicates";

@@ -99,7 +99,7 @@ impl Instrumenter<'_, '_, '_> {
         body.stmts.push(Stmt::new(StmtKind::Block(original), body.span));
         let site =
             Site { subject: Subject::Loop, premise: both(&saved.condition, Some(guard), tuple.span), span: tuple.span };
-        body.stmts.extend(self.encoder.descends(&site, &tuple, &saved.measures));
+        body.stmts.extend(self.encoder.descends(&site, &tuple, &saved));
     }
 }
 

@@ -7,7 +7,7 @@ mod methods;
 mod obligations;
 
 use germanium_ir::analysis::Recursion;
-use germanium_ir::{Decreases, FreshNames, Program, StmtKind};
+use germanium_ir::{Decreases, Diagnostic, FreshNames, Program, StmtKind};
 
 pub(super) use clauses::check;
 use instances::Instances;
@@ -16,7 +16,7 @@ use obligations::Encoder;
 use crate::Options;
 
 /// Adds the proofs that the program's `decreases` clauses ask for, and removes the clauses.
-pub(super) fn encode(program: &mut Program, options: &Options, names: &mut FreshNames) {
+pub(super) fn encode(program: &mut Program, options: &Options, names: &mut FreshNames) -> Result<(), Vec<Diagnostic>> {
     let mut has_tuple = false;
     clauses::for_each_list(program, |list| has_tuple |= list.iter().any(|it| matches!(it, Decreases::Tuple { .. })));
     if has_tuple && !options.disable_termination {
@@ -25,7 +25,10 @@ pub(super) fn encode(program: &mut Program, options: &Options, names: &mut Fresh
         let proofs: Vec<_> =
             program.functions.iter().flat_map(|it| encoder.prove_function(it, exact_amounts)).collect();
         let bodies: Vec<_> = program.methods.iter().map(|it| encoder.instrument_method(it)).collect();
-        let instances = encoder.instances;
+        let Encoder { instances, errors, .. } = encoder;
+        if !errors.is_empty() {
+            return Err(errors.into_iter().collect());
+        }
         for (method, body) in program.methods.iter_mut().zip(bodies).filter(|(_, body)| body.is_some()) {
             method.body = body;
         }
@@ -33,6 +36,7 @@ pub(super) fn encode(program: &mut Program, options: &Options, names: &mut Fresh
         instances.add_to(program);
     }
     remove_clauses(program);
+    Ok(())
 }
 
 fn remove_clauses(program: &mut Program) {

@@ -4,11 +4,15 @@ use std::sync::Arc;
 
 use germanium_ir::analysis::{Members, Recursion};
 use germanium_ir::{
-    BinOp, Blame, Decreases, Expr, ExprKind, FreshNames, Local, Name, Program, Span, Stmt, StmtKind, Type,
+    BinOp, Blame, Decreases, Diagnostic, Expr, ExprKind, FreshNames, Local, Name, Program, Span, Stmt, StmtKind, Type,
 };
+use indexmap::IndexSet;
 
-use super::clauses::{Tuple, termination_condition};
+use super::clauses::{Tuple, error, termination_condition};
 use super::instances::Instances;
+
+const DECREASING: &str = "decreasing";
+const BOUNDED: &str = "bounded";
 
 /// The id and the text of a reason.
 type Reason = (&'static str, &'static str);
@@ -52,6 +56,7 @@ pub(super) struct Encoder<'p, 'n> {
     pub(super) members: Members<'p>,
     pub(super) names: &'n mut FreshNames,
     pub(super) instances: Instances,
+    pub(super) errors: IndexSet<Diagnostic>,
     recursion: Recursion,
 }
 
@@ -62,7 +67,7 @@ impl<'p, 'n> Encoder<'p, 'n> {
         instances: Instances,
         names: &'n mut FreshNames,
     ) -> Self {
-        Encoder { members: Members::of(program), names, instances, recursion }
+        Encoder { members: Members::of(program), names, instances, errors: IndexSet::new(), recursion }
     }
 
     pub(super) fn caller(&mut self, subject: Subject, name: &'p Name, tuple: &Tuple) -> Caller<'p> {
@@ -86,15 +91,18 @@ impl<'p, 'n> Encoder<'p, 'n> {
             return site.terminates(termination_condition(callee.clauses, span).as_ref().map(at_call));
         }
         match Tuple::among(callee.clauses).map(|tuple| tuple.map(&mut at_call)) {
-            Some(tuple) => self.descends(&site, &tuple, &caller.at_entry.measures),
+            Some(tuple) => self.descends(&site, &tuple, &caller.at_entry),
             None => vec![site.assert(Expr::bool(false, span), TUPLE_CONDITION)],
         }
     }
 
     /// The condition of `new` holds, and its measures are lexicographically below `old`.
-    pub(super) fn descends(&self, site: &Site, new: &Tuple, old: &[Expr]) -> Vec<Stmt> {
+    pub(super) fn descends(&mut self, site: &Site, new: &Tuple, old: &Tuple) -> Vec<Stmt> {
+        if !self.has_order(old.span) {
+            return Vec::new();
+        }
         let mut stmts = Vec::from_iter(new.condition.clone().map(|it| site.assert(it, TUPLE_CONDITION)));
-        let below = self.below(&new.measures, old, site.span);
+        let below = below(&new.measures, &old.measures, site.span);
         match below.kind() {
             ExprKind::Bool(true) => {}
             _ if site.premise.is_some() => stmts.push(site.assert(below, NOT_BELOW)),
@@ -109,33 +117,40 @@ impl<'p, 'n> Encoder<'p, 'n> {
         stmts
     }
 
-    fn below(&self, new: &[Expr], old: &[Expr], span: Span) -> Expr {
-        let ([first, new @ ..], [previous, old @ ..]) = (new, old) else { return Expr::bool(!new.is_empty(), span) };
-        if first.ty() != previous.ty() {
-            return Expr::bool(false, span);
-        }
-        let (first, previous) = (first.clone(), previous.clone());
-        let lower = self.order("decreasing", vec![first.clone(), previous.clone()], span);
-        let strictly = Expr::boolean(BinOp::And, lower, self.order("bounded", vec![previous.clone()], span), span);
-        match self.below(new, old, span) {
-            rest if *rest.kind() == ExprKind::Bool(false) => strictly,
-            rest => {
-                Expr::any([strictly, Expr::all([Expr::boolean(BinOp::Eq, first, previous, span), rest], span)], span)
+    /// Whether the relations of `WellFoundedOrder[T]` are declared. If not, that is an error.
+    fn has_order(&mut self, span: Span) -> bool {
+        let mut is_complete = true;
+        for (relation, arity, lack) in [(DECREASING, 2, "declared"), (BOUNDED, 1, "defined")] {
+            let is_declared = self.members.domain_functions.get(relation).is_some_and(|(domain, function)| {
+                let [parameter] = &domain.type_params[..] else { return false };
+                function.ty == Type::Bool
+                    && function.params.len() == arity
+                    && function.params.iter().all(|it| it.ty == Type::Var(parameter.clone()))
+            });
+            if !is_declared {
+                self.errors.insert(error(span, format!("function \"{relation}\" is required but not {lack}.")));
+                is_complete = false;
             }
         }
+        is_complete
     }
+}
 
-    /// An application of a relation of `WellFoundedOrder[T]`. Where that is not declared, nothing is in order.
-    fn order(&self, relation: &str, args: Vec<Expr>, span: Span) -> Expr {
-        let declared = self.members.domain_functions.get(relation).filter(|(domain, function)| {
-            let [parameter] = &domain.type_params[..] else { return false };
-            function.ty == Type::Bool
-                && function.params.len() == args.len()
-                && function.params.iter().all(|it| it.ty == Type::Var(parameter.clone()))
-        });
-        let Some((_, function)) = declared else { return Expr::bool(false, span) };
-        let type_args = vec![args[0].ty().clone()];
-        Expr::new(ExprKind::DomainApp { function: function.name.clone(), type_args, args }, Type::Bool, span)
+fn below(new: &[Expr], old: &[Expr], span: Span) -> Expr {
+    let ([first, new @ ..], [previous, old @ ..]) = (new, old) else { return Expr::bool(!new.is_empty(), span) };
+    if first.ty() != previous.ty() {
+        return Expr::bool(false, span);
+    }
+    let holds = |relation: &str, args| {
+        let kind = ExprKind::DomainApp { function: relation.into(), type_args: vec![first.ty().clone()], args };
+        Expr::new(kind, Type::Bool, span)
+    };
+    let lower = holds(DECREASING, vec![first.clone(), previous.clone()]);
+    let strictly = Expr::all([lower, holds(BOUNDED, vec![previous.clone()])], span);
+    let same = Expr::boolean(BinOp::Eq, first.clone(), previous.clone(), span);
+    match below(new, old, span) {
+        rest if *rest.kind() == ExprKind::Bool(false) => strictly,
+        rest => Expr::any([strictly, Expr::all([same, rest], span)], span),
     }
 }
 
