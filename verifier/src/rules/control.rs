@@ -41,6 +41,17 @@ impl<'p> Body<'p> {
     }
 }
 
+/// Silicon's graph bypasses an arm that starts with no statement, and lists the new edge last. The order of the arms
+/// decides which failure is reported.
+fn is_else_first(cfg: &Cfg, branch: BlockId) -> bool {
+    let bypass = |edge| {
+        let arm = cfg.successor(branch, edge).filter(|&arm| cfg.graph[arm].instructions.is_empty())?;
+        let stays_in_loop = |next: &BlockId| cfg.graph[*next].loops.starts_with(&cfg.graph[arm].loops);
+        cfg.successor(arm, Edge::Always).filter(stays_in_loop).filter(|&next| cfg.graph[next].rank > cfg.graph[arm].rank)
+    };
+    bypass(Edge::Then).is_some_and(|next| bypass(Edge::Else).is_none_or(|other| other == next))
+}
+
 fn graph(block: &Block) -> Result<Cfg<'_>> {
     Cfg::of(block).map_err(|refusal| Stop::Unsupported(Box::new(refusal)))
 }
@@ -101,7 +112,10 @@ impl<'p> Executor<'_, 'p> {
             // The body is one side of a split made before the loop, and never excuses what comes after.
             split.excusable = [state.frames.last().is_some_and(|frame| frame.imprecise), false];
         }
-        let sides = self.split(state, &env, split).into_iter().map(Ok).collect();
+        let mut sides: Vec<_> = self.split(state, &env, split).into_iter().map(Ok).collect();
+        if !is_loop && is_else_first(&body.cfg, from) {
+            sides.reverse();
+        }
         self.then(Ok(sides), |this, state, taken| {
             let to = body.cfg.successor(from, if taken { Edge::Then } else { Edge::Else });
             this.follow(body, state, from, to.expect("a branch has both edges"))

@@ -1,7 +1,7 @@
 //! Discharging obligations: each is proved, becomes a run-time check, or fails.
 
-use germanium_ir::failure::{Failure, Reason};
-use germanium_ir::{Expr, ExprKind};
+use germanium_ir::failure::{Error, Failure, Reason};
+use germanium_ir::{Expr, ExprKind, Quantified, Quantifier};
 
 use super::{Executor, Failed, Result, Stop};
 use crate::program::ResourceKind;
@@ -107,6 +107,8 @@ impl Executor<'_, '_> {
             return super::unsupported(env.site.span, format!("Z3 refused a part of this member: {refusal}"));
         }
         let site = &env.site;
+        let is_application = matches!(site.error, Error::ApplicationPrecondition(_));
+        let reason = if is_application { reason.map(without_triggers) } else { reason };
         let mut failure =
             Failure::new(site.error.clone(), reason.map(|expr| expr.substitute(&site.arguments)), site.span);
         failure.blame = site.blame.clone();
@@ -170,6 +172,16 @@ impl Executor<'_, '_> {
         }
         found.retain(|(_, term)| matches!(term.sort(), Sort::Int | Sort::Bool | Sort::Perm | Sort::Ref));
         found
+    }
+}
+
+/// Silicon shows the outermost `forall`s of a function's precondition without their triggers.
+fn without_triggers(expr: &Expr) -> Expr {
+    match expr.kind() {
+        ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall => {
+            Expr::new(ExprKind::Quantified(Quantified { triggers: Vec::new(), ..it.clone() }), expr.ty().clone(), expr.span())
+        }
+        _ => expr.map_children(without_triggers),
     }
 }
 
