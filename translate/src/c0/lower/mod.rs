@@ -63,7 +63,7 @@ struct Lowerer<'p> {
 
 impl<'p> Lowerer<'p> {
     fn predicate(&mut self, predicate: &'p Predicate) -> ir::Predicate {
-        self.names.start_member();
+        self.names.start_member(&predicate.name);
         self.variables = predicate.params.iter().map(|it| self.variable(it)).collect();
         ir::Predicate {
             name: self.names.member(&predicate.name),
@@ -75,7 +75,7 @@ impl<'p> Lowerer<'p> {
     }
 
     fn method(&mut self, function: &'p Function) -> ir::Method {
-        self.names.start_member();
+        self.names.start_member(&function.name);
         let signature = self.signature(function);
         self.result = signature.results.first().cloned();
         let result = self.result_of(function);

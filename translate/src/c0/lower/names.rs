@@ -5,7 +5,7 @@
 //! | `fold$` | a function or a predicate named like a keyword of Viper |
 //! | `x$1` | a variable whose own name is taken |
 //! | `List$next` | a field |
-//! | `$t1`, `$result`, `$Array$Int` | what lowering adds |
+//! | `$t1$main`, `$result`, `$Array$Int` | what lowering adds |
 
 use germanium_ir::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +23,7 @@ const VIPER_KEYWORDS: &str = "Int Perm Bool Ref Rational Seq Set Multiset Map tr
 pub(super) struct Names<'p> {
     keywords: FxHashSet<&'p str>,
     members: FxHashSet<&'p str>,
+    current: &'p str,
     /// How often each name was given in the current member.
     uses: FxHashMap<&'p str, usize>,
     generated: usize,
@@ -32,14 +33,21 @@ impl<'p> Names<'p> {
     pub(super) fn new(program: &'p Program) -> Names<'p> {
         let functions = program.functions.iter().map(|it| it.name.as_str());
         let members = functions.chain(program.predicates.iter().map(|it| it.name.as_str())).collect();
-        Names { keywords: VIPER_KEYWORDS.split(' ').collect(), members, uses: FxHashMap::default(), generated: 0 }
+        Names {
+            keywords: VIPER_KEYWORDS.split(' ').collect(),
+            members,
+            current: "",
+            uses: FxHashMap::default(),
+            generated: 0,
+        }
     }
 
     pub(super) fn member(&self, name: &str) -> Name {
         if self.keywords.contains(name) { format!("{name}$").into() } else { name.into() }
     }
 
-    pub(super) fn start_member(&mut self) {
+    pub(super) fn start_member(&mut self, name: &'p str) {
+        (self.current, self.generated) = (name, 0);
         self.uses.clear();
     }
 
@@ -51,10 +59,11 @@ impl<'p> Names<'p> {
         if *uses == 1 { name.into() } else { format!("{name}${}", *uses - 1).into() }
     }
 
-    /// A name that nothing else in the program has.
+    /// A name that nothing else in the program has. It depends on the current member alone, so that an edit
+    /// leaves the other members as they were, and their cached results valid.
     pub(super) fn generate(&mut self, stem: &str) -> Name {
         self.generated += 1;
-        format!("${stem}{}", self.generated).into()
+        format!("${stem}{}${}", self.generated, self.current).into()
     }
 }
 
