@@ -15,35 +15,32 @@ import resource
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+COUNTED_ROUNDS = 10
+LEAST_SECONDS = 0.1
 COLOURS = {"residual": "#0072b2", "all": "#d55e00"}
 ELEMENT = re.compile(r"(?P<head>\b(?:requires|ensures|loop_invariant|predicate[^=]*=))(?P<formula>[^;]*);"
                      r"|\b(?:un)?fold\s[^;]*;")
 
 Costs = dict[str, dict[int, float]]
-"""For each mode and degree, the time relative to that without checks."""
+"""For each mode and degree, the cost relative to that without checks."""
 
 
 @dataclass(frozen=True)
 class Bench:
     germanium: str
     folder: Path
-    seconds: float
-    repeats: int
+    cost_of_round: Callable[[Path], float]
 
-    def time(self, source: str, mode: str) -> tuple[float, bytes]:
-        """The least user CPU time of one round, and the result of one round."""
+    def cost(self, source: str, mode: str) -> tuple[float, bytes]:
+        """The cost of one round of the program, and its result."""
         program, native = self.folder / "program.c0", self.folder / "native"
         program.write_text(source)
         subprocess.run([self.germanium, "build", program, "--checks", mode, "-o", native], check=True)
-        rounds = 1
-        while (seconds := run(native, rounds)[0]) < self.seconds:
-            rounds *= 2 if seconds > self.seconds / 8 else 8
-        seconds = min([seconds, *(run(native, rounds)[0] for _ in range(self.repeats - 1))])
-        return seconds / rounds, run(native, 1)[1]
+        return self.cost_of_round(native), run([native], 1).stdout
 
 
 def main() -> None:
@@ -52,32 +49,31 @@ def main() -> None:
     cli.add_argument("--plot", type=Path, metavar="SVG", help="where to draw cost against degree")
     cli.add_argument("--paths", type=int, default=3, help="random paths for each program")
     cli.add_argument("--step", type=int, default=10, help="the distance between degrees, in percent")
-    cli.add_argument("--seconds", type=float, default=0.1, help="the least duration of a timed run")
-    cli.add_argument("--repeats", type=int, default=3, help="timed runs of each program; the quickest counts")
+    cli.add_argument("--time", action="store_true", help="measure CPU time, not instructions with Valgrind")
     args = cli.parse_args()
 
     degrees = [*range(0, 100, args.step), 100]
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(args.bin, Path(folder), args.seconds, args.repeats)
+        bench = Bench(args.bin, Path(folder), seconds if args.time else instructions)
         programs = sorted(Path(__file__).parent.glob("*.c0"))
         results = {path.stem: measure(bench, path, degrees, args.paths) for path in programs}
     ratios = [costs["all"][degree] / costs["residual"][degree] for costs in results.values() for degree in degrees]
     print(f"all / residual: geometric mean {geometric_mean(ratios):.1f}, least {min(ratios):.2f}")
     if args.plot:
-        args.plot.write_text(plot(results))
+        args.plot.write_text(plot(results, "CPU time" if args.time else "Instructions"))
 
 
 def measure(bench: Bench, path: Path, degrees: list[int], paths: int) -> Costs:
     source = path.read_text()
-    baseline, expected = bench.time(source, "none")
+    baseline, expected = bench.cost(source, "none")
     costs: Costs = {mode: {} for mode in COLOURS}
     for degree in degrees:
         variants = {variant(source, seed, degree) for seed in range(paths)}
         for mode in COLOURS:
-            timings = [bench.time(text, mode) for text in variants]
-            if any(result != expected for _, result in timings):
+            measured = [bench.cost(text, mode) for text in variants]
+            if any(result != expected for _, result in measured):
                 raise SystemExit(f"{path.name} at {degree}% with --checks={mode} has another result")
-            costs[mode][degree] = geometric_mean(seconds / baseline for seconds, _ in timings)
+            costs[mode][degree] = geometric_mean(cost / baseline for cost, _ in measured)
         print(f"{path.stem:16} {degree:3}%", *(f"{mode} {costs[mode][degree]:7.2f}" for mode in COLOURS), flush=True)
     return costs
 
@@ -109,10 +105,31 @@ def conjuncts(formula: str) -> list[str]:
     return [formula] if "?" in formula else formula.split("&&")
 
 
-def run(native: Path, rounds: int) -> tuple[float, bytes]:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    output = subprocess.check_output([native], env={**os.environ, "STRESS": str(rounds)})
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before, output
+def instructions(native: Path) -> float:
+    def count(rounds: int) -> int:
+        valgrind = ["valgrind", "--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={native}.counts"]
+        run([*valgrind, native], rounds)
+        return int(Path(f"{native}.counts").read_text().split("summary:")[1])
+
+    return (count(COUNTED_ROUNDS) - count(0)) / COUNTED_ROUNDS
+
+
+def seconds(native: Path) -> float:
+    """The least of three runs that are long enough to time."""
+    def time(rounds: int) -> float:
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        run([native], rounds)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+    rounds = 1
+    while time(rounds) < LEAST_SECONDS:
+        rounds *= 2
+    return min(time(rounds) for _ in range(3)) / rounds
+
+
+def run(command: list[str | Path], rounds: int) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run(command, env={**os.environ, "STRESS": str(rounds)}, capture_output=True, check=True)
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -120,7 +137,7 @@ def geometric_mean(values: Iterable[float]) -> float:
     return math.exp(sum(logarithms) / len(logarithms))
 
 
-def plot(results: dict[str, Costs]) -> str:
+def plot(results: dict[str, Costs], quantity: str) -> str:
     """A panel for each program, with a logarithmic axis of cost."""
     width, height, left, top, gap = 240, 200, 60, 50, 30
     highest = max(cost for costs in results.values() for line in costs.values() for cost in line.values())
@@ -135,7 +152,7 @@ def plot(results: dict[str, Costs]) -> str:
 
     parts = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {total} {top + height + 45}" '
              'font-family="sans-serif" font-size="12">', '<rect width="100%" height="100%" fill="white"/>',
-             text(left, 16, "Time relative to --checks=none", "start"),
+             text(left, 16, f"{quantity} relative to --checks=none", "start"),
              text(total / 2, top + height + 38, "Degree of specification")]
     parts += [text(total - gap - 130 * index, 16, f"--checks={mode}", "end", colour)
               for index, (mode, colour) in enumerate(COLOURS.items())]
