@@ -77,7 +77,7 @@ fn a_cache_in_memory_spares_unchanged_members() {
     };
     assert_eq!(
         ["true", "true", "false", "false"].map(cached),
-        [[false, false], [true, true], [true, false], [true, false]]
+        [[false, false], [true, true], [true, false], [true, true]]
     );
 }
 

@@ -102,6 +102,12 @@ method other() {}";
     assert_eq!(editor.outcome("a.vpr").summary, "verified; 2 of 3 reused");
     editor.replace("a.vpr", &text.replace("r == 1", "r >= 1"));
     assert_eq!(editor.outcome("a.vpr").summary, "failed; 1 of 3 reused");
+    editor.edit("a.vpr", [0, 0, 0, 0], "\n");
+    let outcome = editor.outcome("a.vpr");
+    assert_eq!(
+        (&*outcome.summary, marks(&outcome.diagnostics)),
+        ("failed; 3 of 3 reused", vec![(FALSE, [2, 44, 2, 50])])
+    );
 }
 
 #[test]

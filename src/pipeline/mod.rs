@@ -1,6 +1,7 @@
 //! From an input to its report: read, translate, prepare, verify.
 
 mod load;
+mod memory;
 mod prove;
 mod select;
 mod worker;
@@ -13,7 +14,9 @@ use germanium_ir::print;
 use self::load::{Loaded, Refusal};
 use self::prove::{Progress, Proof, prove};
 use self::worker::Job;
-use crate::{Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict, interchange};
+use crate::{
+    Cache, Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict, interchange,
+};
 
 /// Progress that [`verify_with`] tells of.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +52,9 @@ pub fn verify_with(input: &Input, options: &Options, listener: impl FnMut(Event<
 
 /// Verifies a whole program, whatever members the options select, and makes it executable with `checks`.
 pub fn compile(input: &Input, options: &Options, checks: Checks) -> Result<Executable, Box<Report>> {
-    let whole = Options { select: None, include_methods: None, exclude_methods: None, shard: None, ..options.clone() };
+    let cache = options.cache.as_ref().map(Cache::without_findings);
+    let whole =
+        Options { cache, select: None, include_methods: None, exclude_methods: None, shard: None, ..options.clone() };
     let weave = move |Proof { loaded, residuals, .. }: &Proof| {
         germanium_runtime::weave(
             &loaded.program,

@@ -7,14 +7,13 @@ use germanium_ir::Name;
 use germanium_ir::analysis::Precision;
 use germanium_ir::residual::Residual;
 use germanium_verifier as verifier;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::load::{Loaded, Refusal};
+use super::memory::Memory;
 use super::select::select;
 use super::worker::Job;
-use crate::cache::{Key, Keys};
-use crate::dependencies::{Dependencies, Member};
+use crate::dependencies::Member;
 use crate::report::Sources;
 use crate::{Input, Language, MemberReport, Options, Outline};
 
@@ -49,13 +48,11 @@ pub(super) fn prove(input: &Input, options: &Options, job: &Job<Progress>) -> Re
 impl Proof {
     fn verify(&mut self, selected: &[usize], options: &Options, job: &Job<Progress>) -> Result<(), Refusal> {
         let (program, describer) = (&self.loaded.program, self.loaded.describer());
-        let (members, keys) = (Member::all(program), keys(&self.loaded, selected, options));
-        let entry = |name: &Name| options.cache.as_ref().zip(keys.get(name).copied());
+        let (members, memory) = (Member::all(program), Memory::new(&self.loaded, selected, options));
 
         let mut reports = FxHashMap::default();
         for member in selected.iter().map(|&index| members[index]) {
-            if let Some(proved) = entry(member.name()).and_then(|(cache, key)| cache.get(key)) {
-                let report = describer.cached(member, proved);
+            if let Some(report) = memory.as_ref().and_then(|it| it.recall(member, &describer)) {
                 job.tell(Progress::Finished(Box::new(report.clone())));
                 reports.insert(member.name().clone(), report);
             }
@@ -68,10 +65,11 @@ impl Proof {
             ..options.for_verifier()
         };
         let finished = |report: &verifier::MemberReport| {
-            if let Some((cache, key)) = entry(&report.name).filter(|_| has_nothing_to_say(report)) {
-                cache.insert(key, report.statistics.proved);
+            let described = describer.member(report);
+            if let Some(memory) = &memory {
+                memory.remember(report, &described);
             }
-            job.tell(Progress::Finished(Box::new(describer.member(report))));
+            job.tell(Progress::Finished(Box::new(described)));
         };
         let verified = verifier::verify(program, &settings, &finished);
         for report in verified.map_err(|diagnostic| Refusal::of(&[diagnostic], self.loaded.sources.clone()))? {
@@ -83,19 +81,4 @@ impl Proof {
         self.members = complete.ok_or_else(|| Refusal::internal("a member was passed over"))?;
         Ok(())
     }
-}
-
-/// The keys of the selected members, if there is a cache.
-fn keys(loaded: &Loaded, selected: &[usize], options: &Options) -> FxHashMap<Name, Key> {
-    if options.cache.is_none() {
-        return FxHashMap::default();
-    }
-    let dependencies = Dependencies::new(&loaded.program);
-    let keys = Keys::new(&loaded.program, &dependencies, options);
-    selected.par_iter().map(|&index| (dependencies.members()[index].name().clone(), keys.of(index))).collect()
-}
-
-fn has_nothing_to_say(report: &verifier::MemberReport) -> bool {
-    let silent = report.failures.is_empty() && report.forgiven.is_empty() && report.diagnostics.is_empty();
-    report.finished && silent && report.residual.steps.is_empty()
 }
