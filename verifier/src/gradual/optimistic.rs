@@ -9,7 +9,7 @@ use germanium_ir::{BinOp, Expr, ExprKind, Span, Type, UnOp};
 use crate::program::{Resource, ResourceKind};
 use crate::rules::{Access, Executor, Result, Stop, unsupported};
 use crate::solver::Effort;
-use crate::state::{Checking, Chunk, Claim, Env, Heap, State};
+use crate::state::{Checking, Chunk, Claim, Env, Heap, Site, State};
 use crate::term::Term;
 
 impl Executor<'_, '_> {
@@ -98,7 +98,8 @@ impl Executor<'_, '_> {
                 .unwrap_or_else(|| self.add_optimistic(state, env, resource, args, location))
         };
         self.forget_overlaps(state, access);
-        let claim = Claim { resource: resource.id, args: args.clone(), subject: self.in_own_terms(env, location) };
+        let subject = self.in_own_terms(env, location);
+        let claim = Claim { resource: resource.id, args: args.clone(), subject, site: Site::clone(&env.site) };
         state.consumption.iter_mut().for_each(|consumption| consumption.claims.push(claim.clone()));
         Ok(value)
     }
@@ -152,7 +153,8 @@ impl Executor<'_, '_> {
             for (index, subject) in rivals {
                 // `acc(x.f) && acc(x.f)` claims one subject twice, and must check it twice.
                 let occurrence = claims[..index].iter().filter(|claim| claim.subject == subject).count();
-                self.record_separation(state, env, subject, occurrence)?;
+                let env = claims.get(index).map_or_else(|| env.clone(), |claim| env.at(claim.site.clone()));
+                self.record_separation(state, &env, subject, occurrence)?;
             }
             self.refuse_contradiction(state, env, &Term::all(apart.clone()), access.lacking())?;
         }

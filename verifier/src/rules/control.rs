@@ -47,7 +47,9 @@ fn is_else_first(cfg: &Cfg, branch: BlockId) -> bool {
     let bypass = |edge| {
         let arm = cfg.successor(branch, edge).filter(|&arm| cfg.graph[arm].instructions.is_empty())?;
         let stays_in_loop = |next: &BlockId| cfg.graph[*next].loops.starts_with(&cfg.graph[arm].loops);
-        cfg.successor(arm, Edge::Always).filter(stays_in_loop).filter(|&next| cfg.graph[next].rank > cfg.graph[arm].rank)
+        cfg.successor(arm, Edge::Always)
+            .filter(stays_in_loop)
+            .filter(|&next| cfg.graph[next].rank > cfg.graph[arm].rank)
     };
     bypass(Edge::Then).is_some_and(|next| bypass(Edge::Else).is_none_or(|other| other == next))
 }

@@ -178,9 +178,11 @@ impl Executor<'_, '_> {
 /// Silicon shows the outermost `forall`s of a function's precondition without their triggers.
 fn without_triggers(expr: &Expr) -> Expr {
     match expr.kind() {
-        ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall => {
-            Expr::new(ExprKind::Quantified(Quantified { triggers: Vec::new(), ..it.clone() }), expr.ty().clone(), expr.span())
-        }
+        ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall => Expr::new(
+            ExprKind::Quantified(Quantified { triggers: Vec::new(), ..it.clone() }),
+            expr.ty().clone(),
+            expr.span(),
+        ),
         _ => expr.map_children(without_triggers),
     }
 }

@@ -44,6 +44,7 @@ pub(crate) struct Env {
 }
 
 /// What a failure is blamed on.
+#[derive(Clone)]
 pub(crate) struct Site {
     pub error: Error,
     pub span: Span,

@@ -58,6 +58,8 @@ pub(crate) struct Claim {
     pub args: Vec<Term>,
     /// The location in the method's own terms, if a run can evaluate it.
     pub subject: Option<Expr>,
+    /// The clause that made the claim. Its separation is one check, whichever later clause needs it.
+    pub site: Site,
 }
 
 #[derive(Clone)]
