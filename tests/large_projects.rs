@@ -66,6 +66,36 @@ fn quantifying_over_a_field_changes_its_encoding_for_every_member() {
 }
 
 #[test]
+fn a_recursive_function_changes_the_encoding_of_predicates_for_every_member() {
+    let sandbox = Sandbox::empty();
+    cached(&sandbox, PROGRAM);
+    assert_eq!(fresh(&cached(&sandbox, &format!("{PROGRAM}function g(): Int {{ outer(1) }}"))), ["g"]);
+    assert_eq!(fresh(&cached(&sandbox, &format!("{PROGRAM}function g(): Int {{ g() }}"))).len(), 9);
+}
+
+#[test]
+fn an_unrelated_function_can_decide_which_of_two_relies_on_the_other() {
+    let cycle = "\
+predicate P(n: Int) { g(n) > 0 }
+predicate Q(n: Int) { f(n) > 0 }
+function f(n: Int): Int { n > 0 ? 1 : n > 0 ? (unfolding P(n) in 1) : 1 }
+function g(n: Int): Int { n > 0 ? 1 : n > 0 ? (unfolding Q(n) in 1) : 1 }
+";
+    let sandbox = Sandbox::empty();
+    cached(&sandbox, cycle);
+    let reordered = cached(&sandbox, &format!("function h(): Int {{ g(1) }}\n{cycle}"));
+    assert_eq!(fresh(&reordered), ["h", "f", "g", "P", "Q"]);
+}
+
+#[test]
+fn a_trigger_counts_only_if_it_is_itself_a_location() {
+    let with = |trigger| format!("{PROGRAM}method m() requires forall r: Ref :: {{ {trigger} }} r == r");
+    let sandbox = Sandbox::empty();
+    cached(&sandbox, &with("inner(r.f)"));
+    assert_eq!(fresh(&cached(&sandbox, &with("r.f"))).len(), 9);
+}
+
+#[test]
 fn errors_and_checks_follow_edits_above_them() {
     let sandbox = Sandbox::empty();
     let program = "method wrong() { assert false }\nmethod gradual(x: Int) requires ? { assert x > 0 }";

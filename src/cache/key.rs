@@ -2,18 +2,17 @@
 //!
 //! Declarations are taken apart without `..`, so that a field added to the IR cannot be left out unnoticed.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use germanium_ir::analysis::{Precision, ground_domains};
+use germanium_ir::analysis::{FunctionOrder, ground_domains};
 use germanium_ir::{
-    Block, Decreases, Domain, DomainFunction, Expr, ExprKind, Field, Function, Method, Predicate, Program, Stmt,
-    StmtKind,
+    Block, Decreases, Domain, DomainFunction, Field, Function, Method, Predicate, Program, Stmt, StmtKind,
 };
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
+use super::traits::Traits;
 use crate::Options;
 use crate::dependencies::{Dependencies, Member};
 
@@ -27,12 +26,16 @@ pub(crate) struct Keys<'d, 'p> {
     context: Key,
     /// For each member, what the proofs of others see of it.
     interfaces: Vec<Key>,
+    /// The recursive functions, in the order in which they may rely on each other. Any function can affect it.
+    recursive: Vec<usize>,
 }
 
 impl<'d, 'p> Keys<'d, 'p> {
     pub(crate) fn new(program: &Program, dependencies: &'d Dependencies<'p>, options: &Options) -> Keys<'d, 'p> {
         let interfaces = dependencies.members().par_iter().map(|&member| Key::of(&Interface(member))).collect();
-        Keys { dependencies, context: context(program, options), interfaces }
+        let order = FunctionOrder::of(program).into_iter();
+        let recursive = Vec::from_iter(order.filter(|it| it.is_recursive).map(|it| it.index));
+        Keys { dependencies, context: context(program, !recursive.is_empty(), options), interfaces, recursive }
     }
 
     pub(crate) fn of(&self, index: usize) -> Key {
@@ -40,61 +43,21 @@ impl<'d, 'p> Keys<'d, 'p> {
             Member::Method(method) => method.body.as_ref().map(Content),
             Member::Function(_) | Member::Predicate(_) => None,
         };
-        let used = Vec::from_iter(self.dependencies.of(index).into_iter().map(|it| self.interfaces[it]));
+        let used = self.dependencies.of(index);
+        let in_order = self.recursive.iter().filter(|it| used.contains(it));
+        let used = Vec::from_iter(used.iter().chain(in_order).map(|&it| self.interfaces[it]));
         Key::of(&(self.context, self.interfaces[index], body, used))
     }
 }
 
-fn context(program: &Program, options: &Options) -> Key {
+fn context(program: &Program, has_recursion: bool, options: &Options) -> Key {
     let Program { domains, fields, entry, functions: _, predicates: _, methods: _ } = program;
     let build = (env!("CARGO_PKG_VERSION"), env!("GERMANIUM_BUILD"), crate::solver_version());
     let settings = germanium_verifier::Options { counterexamples: false, smt_log: None, ..options.for_verifier() };
     let ground = ground_domains(program);
     let declared = (each(domains), each(fields), entry);
-    Key::of(&(build, format!("{settings:?}"), declared, ground.axioms, ground.unique, Traits::of(program)))
-}
-
-/// The facts about a whole program from which the verifier chooses its encodings. Through them, an edit to one member
-/// can decide whether the proof of an unrelated one goes through.
-#[derive(Default, Hash)]
-struct Traits<'p> {
-    gradual: bool,
-    /// Whether a gradual program has an amount other than `write`.
-    fractions: bool,
-    /// The resources that quantified permissions are about, and those in triggers. Wands share the empty name.
-    quantified: BTreeSet<&'p str>,
-    triggers: BTreeSet<&'p str>,
-}
-
-impl<'p> Traits<'p> {
-    fn of(program: &'p Program) -> Traits<'p> {
-        let mut traits = Traits { gradual: Precision::of(program).is_gradual(), ..Traits::default() };
-        for expr in program.exprs() {
-            expr.walk(&mut |part| match part.kind() {
-                ExprKind::Acc(_, amount) => traits.fractions |= traits.gradual && *amount.kind() != ExprKind::FullPerm,
-                ExprKind::Quantified(it) => {
-                    it.triggers
-                        .iter()
-                        .flatten()
-                        .for_each(|term| term.walk(&mut |it| traits.triggers.extend(resource(it))));
-                    if !part.is_pure() {
-                        it.body.walk(&mut |it| traits.quantified.extend(resource(it).filter(|_| !it.is_pure())));
-                    }
-                }
-                _ => {}
-            });
-        }
-        traits
-    }
-}
-
-fn resource(expr: &Expr) -> Option<&str> {
-    match expr.kind() {
-        ExprKind::Field(_, name) | ExprKind::Predicate(name, _) => Some(name),
-        ExprKind::Acc(location, _) => resource(location),
-        ExprKind::Wand(..) => Some(""),
-        _ => None,
-    }
+    let traits = (has_recursion, Traits::of(program));
+    Key::of(&(build, format!("{settings:?}"), declared, ground.axioms, ground.unique, traits))
 }
 
 /// A member without the body of a method.

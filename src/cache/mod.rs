@@ -7,6 +7,7 @@
 mod findings;
 mod key;
 mod recent;
+mod traits;
 
 use std::io::Read;
 use std::path::PathBuf;

@@ -3,10 +3,12 @@
 mod calls;
 mod instances;
 mod members;
+mod order;
 mod precision;
 
 pub use calls::Recursion;
 pub(crate) use calls::applied_functions;
 pub use instances::{GroundDomains, ground_domains};
 pub use members::Members;
+pub use order::FunctionOrder;
 pub use precision::Precision;

@@ -43,8 +43,9 @@ impl Precision {
         !self.gradual || !formula.iter().any(|clause| has_question_mark(clause) || self.mentions_hiding(clause))
     }
 
-    pub fn is_completely_precise_predicate(&self, predicate: &str) -> bool {
-        !self.hiding.contains(predicate)
+    /// Whether consuming the formula calls for an exclusion frame: it is precise, but hides a `?`.
+    pub fn needs_exclusion_frame(&self, formula: &[Expr]) -> bool {
+        !self.is_completely_precise(formula) && !self.is_imprecise(formula)
     }
 
     fn mentions_hiding(&self, expr: &Expr) -> bool {
