@@ -210,7 +210,14 @@ impl ExprKind {
             Parenthesized(a) | Unary(_, a) | Deref(a) | Member(a, _) | Arrow(a, _) => a.height,
             AllocArray(_, a) | Length(a) | Acc(a) => a.height,
             Binary(_, a, b) | Index(a, b) => a.height.max(b.height),
-            Chain(first, rest) => rest.iter().fold(first.height, |most, it| most.max(it.1.height)) + rest.len(),
+            Chain(first, rest) => {
+                // Whichever stars turn out to separate, the tree is at most about twice as tall as this.
+                let height = |star| {
+                    let read = |(op, it): &(BinOp, Expr)| (if *op == BinOp::Mul { star } else { *op }, it.height);
+                    super::group(first.height, rest.iter().map(read).collect(), |_, left, right| left.max(right) + 1)
+                };
+                height(BinOp::Mul).max(height(BinOp::Separate))
+            }
             Conditional(a, b, c) => a.height.max(b.height).max(c.height),
             Call(call) => tallest(&call.args),
             Unfolding(instance, body) => (tallest(&instance.args) + 1).max(body.height),

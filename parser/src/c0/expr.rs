@@ -69,7 +69,8 @@ fn binary(input: Input, mode: Mode) -> Parsed<Expr> {
     while let Some(op) = binary_operator(rest) {
         let (next, operand) = unary(rest.advance(), mode)?;
         others.push((op, operand));
-        if others.len() >= MAX_NESTING {
+        // This spares building a tree that is far too deep. Its real height is checked below.
+        if others.len() >= 10 * MAX_NESTING {
             return Err(rest.too_deep());
         }
         rest = next;

@@ -17,7 +17,7 @@ use crate::Reader;
 
 /// Lowering puts an overflow test around an operator and an `if` around a call under `&&`, so the source gets a
 /// fraction of the IR's depth.
-const MAX_NESTING: usize = MAX_DEPTH / 4;
+const MAX_NESTING: usize = MAX_DEPTH * 3 / 10;
 
 /// Past this many syntax errors the rest of a file is not read.
 const MAX_ERRORS: usize = 50;

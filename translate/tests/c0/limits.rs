@@ -23,15 +23,24 @@ fn nestings(depth: usize) -> Vec<String> {
 
 #[test]
 fn deep_nesting_is_accepted_up_to_the_limit() {
-    on_large_stack(|| nestings(4990).iter().for_each(|text| drop(accepted(C0, text))));
+    on_large_stack(|| nestings(5990).iter().for_each(|text| drop(accepted(C0, text))));
+}
+
+#[test]
+fn five_thousand_conjuncts_are_within_the_limit() {
+    let conjuncts = Vec::from_iter((0..5000).map(|n| format!("x + 1 > {n}")));
+    on_large_stack(move || {
+        accepted(C0, &format!("/*@ predicate p(int x) = {}; @*/ int main() {{ return 0; }}", conjuncts.join(" && ")));
+        accepted(Gvl, &format!("predicate p(int x) = {}", conjuncts.join(" * ")));
+    });
 }
 
 #[test]
 fn deeper_nesting_gets_one_error() {
     on_large_stack(|| {
-        let chain = format!("predicate p() = true{}", " * true".repeat(6000));
-        for errors in nestings(6000).iter().map(|text| refused(C0, text)).chain([refused(Gvl, &chain)]) {
-            assert!(errors.len() == 1 && errors[0].ends_with("nested more than 5000 levels deep."), "{errors:?}");
+        let chain = format!("predicate p() = true{}", " * true".repeat(7000));
+        for errors in nestings(7000).iter().map(|text| refused(C0, text)).chain([refused(Gvl, &chain)]) {
+            assert!(errors.len() == 1 && errors[0].ends_with("nested more than 6000 levels deep."), "{errors:?}");
         }
     });
 }
