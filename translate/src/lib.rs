@@ -4,6 +4,7 @@
 
 mod c0;
 mod gvl;
+mod instance;
 mod passes;
 mod viper;
 

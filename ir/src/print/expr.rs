@@ -73,7 +73,7 @@ impl Printer {
             },
             InhaleExhale(inhaled, exhaled) => self.text("[").expr(inhaled).text(", ").expr(exhaled).text("]"),
             Collection(elements) if elements.is_empty() => self.ty(expr.ty()).text("()"),
-            Collection(elements) => self.call(constructor(expr.ty()), elements),
+            Collection(elements) => self.call(expr.ty().constructor(), elements),
             Map(entries) if entries.is_empty() => self.ty(expr.ty()).text("()"),
             Map(entries) => {
                 self.text("Map(").list(entries, |it, (key, value)| it.expr(key).text(" := ").expr(value)).text(")")
@@ -83,7 +83,7 @@ impl Printer {
     }
 
     pub(super) fn ty(&mut self, ty: &Type) -> &mut Self {
-        self.text(constructor(ty));
+        self.text(ty.constructor());
         match ty {
             Type::Map(key, value) => self.text("[").ty(key).text(",").ty(value).text("]"),
             Type::Seq(element) | Type::Set(element) | Type::Multiset(element) => self.text("[").ty(element).text("]"),
@@ -233,18 +233,4 @@ fn infix(op: BinOp) -> Option<(&'static str, Priority)> {
 /// Silicon prints the indexing of a sequence as an operator.
 fn is_index(expr: &Expr) -> bool {
     matches!(expr.kind(), ExprKind::Binary(BinOp::Index, seq, _) if matches!(seq.ty(), Type::Seq(_)))
-}
-
-fn constructor(ty: &Type) -> &str {
-    match ty {
-        Type::Int => "Int",
-        Type::Bool => "Bool",
-        Type::Perm => "Perm",
-        Type::Ref => "Ref",
-        Type::Seq(_) => "Seq",
-        Type::Set(_) => "Set",
-        Type::Multiset(_) => "Multiset",
-        Type::Map(..) => "Map",
-        Type::Domain(name, _) | Type::Var(name) => name,
-    }
 }

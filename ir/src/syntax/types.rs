@@ -21,6 +21,21 @@ pub enum Type {
 }
 
 impl Type {
+    /// The type's name, without its arguments.
+    pub(crate) fn constructor(&self) -> &str {
+        match self {
+            Type::Int => "Int",
+            Type::Bool => "Bool",
+            Type::Perm => "Perm",
+            Type::Ref => "Ref",
+            Type::Seq(_) => "Seq",
+            Type::Set(_) => "Set",
+            Type::Multiset(_) => "Multiset",
+            Type::Map(..) => "Map",
+            Type::Domain(name, _) | Type::Var(name) => name,
+        }
+    }
+
     /// The types that this one is directly built from.
     pub fn components(&self) -> Vec<&Type> {
         match self {
@@ -57,17 +72,7 @@ impl Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Type::Int => "Int",
-            Type::Bool => "Bool",
-            Type::Perm => "Perm",
-            Type::Ref => "Ref",
-            Type::Seq(_) => "Seq",
-            Type::Set(_) => "Set",
-            Type::Multiset(_) => "Multiset",
-            Type::Map(..) => "Map",
-            Type::Domain(name, _) | Type::Var(name) => name,
-        })?;
+        f.write_str(self.constructor())?;
         let components: Vec<String> = self.components().iter().map(ToString::to_string).collect();
         if components.is_empty() { Ok(()) } else { write!(f, "[{}]", components.join(", ")) }
     }

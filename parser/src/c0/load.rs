@@ -1,6 +1,6 @@
 //! A file's declarations, with those of the files that it names in `#use`.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use germanium_ir::{DiagnosticKind, FileId, SourceMap, Span};
 use rustc_hash::FxHashSet;
@@ -9,7 +9,7 @@ use super::ast::{Declaration, Dialect, Identifier};
 use super::input::{Context, Input, Parsed};
 use super::lexer::{self, Kind, Token};
 use super::{MAX_ERRORS, Parse};
-use crate::Reader;
+use crate::{Reader, normalise};
 
 /// Links can give one file endlessly many paths, so remembering the paths does not bound a cycle.
 const MAX_FILES: usize = 256;
@@ -25,7 +25,7 @@ pub(crate) fn load(
     production: Production,
 ) -> Parse {
     let context = Context::new(dialect);
-    let seen = sources.file(file).map(|it| normalize(&it.path)).into_iter().collect();
+    let seen = sources.file(file).map(|it| normalise(&it.path)).into_iter().collect();
     let mut loader = Loader { sources, reader, production, context: &context, seen, declarations: Vec::new() };
     loader.file(file);
     Parse { declarations: loader.declarations, diagnostics: context.diagnostics.into_inner() }
@@ -86,7 +86,7 @@ impl Loader<'_> {
 
     /// A file is read once, however often it is named.
     fn include(&mut self, path: PathBuf, name: &str, span: Span) {
-        if !self.seen.insert(normalize(&path)) {
+        if !self.seen.insert(normalise(&path)) {
             return;
         }
         let text = match self.seen.len() > MAX_FILES {
@@ -104,17 +104,4 @@ impl Loader<'_> {
             }
         }
     }
-}
-
-/// Without `.`, and without each `..` that cancels a folder.
-fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => _ = normal.pop(),
-            other => normal.push(other),
-        }
-    }
-    normal
 }

@@ -1,7 +1,7 @@
 //! Reading a file and all that it imports.
 
 use std::collections::VecDeque;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use germanium_ir::{Diagnostic, DiagnosticKind, FileId, SourceMap};
 use rustc_hash::FxHashSet;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::ast::Program;
 use super::grammar::{self, Import};
 use super::{Dialect, MAX_IMPORT_DEPTH, MAX_IMPORTS, standard_import};
-use crate::Reader;
+use crate::{Reader, normalise};
 
 /// The members and the global macros of `root` and of every file that it reaches.
 pub(super) fn gather(
@@ -77,17 +77,4 @@ fn read(import: &Import, path: &Path, reader: Reader) -> Result<String, String> 
     } else {
         reader(path)
     }
-}
-
-/// Removes `.` and `..` where the text of the path allows it.
-fn normalise(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => _ = normal.pop(),
-            other => normal.push(other),
-        }
-    }
-    normal
 }

@@ -1,11 +1,10 @@
 //! Predicate instances: `#P(args)` applies an abstract function that needs some of `P(args)`.
 
-use std::sync::Arc;
-
-use germanium_ir::{Blame, Domain, Expr, ExprKind, Function, Name, Predicate, Program, Span, Type};
+use germanium_ir::{Domain, Name, Program, Span, Type};
 use indexmap::IndexSet;
 
 use super::globals::Globals;
+use crate::instance;
 
 /// The type of an instance.
 pub(super) const DOMAIN: &str = "PredicateInstance";
@@ -18,7 +17,9 @@ pub(super) fn function(predicate: &str, globals: &Globals) -> Name {
 /// Declares the functions for the predicates in `used`, and their type if no import has.
 pub(super) fn declare(program: &mut Program, used: &IndexSet<Name>, globals: &Globals) {
     let predicates = program.predicates.iter().filter(|predicate| used.contains(&predicate.name));
-    program.functions.extend(predicates.map(|predicate| declaration(predicate, globals)));
+    let ty = Type::Domain(DOMAIN.into(), [].into());
+    let declared = predicates.map(|it| instance::function(it, function(&it.name, globals), ty.clone(), Span::NONE));
+    program.functions.extend(declared);
     if !used.is_empty() && globals.span(DOMAIN).is_none() {
         program.domains.push(Domain {
             name: DOMAIN.into(),
@@ -28,25 +29,5 @@ pub(super) fn declare(program: &mut Program, used: &IndexSet<Name>, globals: &Gl
             interpretation: None,
             span: Span::NONE,
         });
-    }
-}
-
-fn declaration(predicate: &Predicate, globals: &Globals) -> Function {
-    let span = Span::NONE;
-    let args = predicate.params.iter().map(|param| Expr::var(param, span)).collect();
-    let instance = Expr::new(ExprKind::Predicate(predicate.name.clone(), args), Type::Bool, span);
-    let some = ExprKind::Acc(instance, Expr::new(ExprKind::Wildcard, Type::Perm, span));
-    let error = ("predicateinstance.no.access".to_owned(), "Accessing predicate instance might fail.".to_owned());
-    Function {
-        name: function(&predicate.name, globals),
-        params: predicate.params.clone(),
-        ty: Type::Domain(DOMAIN.into(), [].into()),
-        pres: vec![Expr::new(some, Type::Bool, span)],
-        posts: Vec::new(),
-        decreases: Vec::new(),
-        body: None,
-        annotations: Vec::new(),
-        blame: Some(Arc::new(Blame { error, reason: None })),
-        span,
     }
 }

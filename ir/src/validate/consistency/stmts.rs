@@ -52,10 +52,10 @@ impl<'p> Checker<'p> {
                 return;
             }
             StmtKind::Goto(label) => self.label_use(label, stmt.span),
-            StmtKind::Call { targets, .. } => {
-                if targets.iter().map(|it| &it.name).collect::<FxHashSet<_>>().len() < targets.len() {
-                    self.error(stmt.span, "Targets are not allowed to have duplicates");
-                }
+            StmtKind::Call { targets, .. }
+                if FxHashSet::from_iter(targets.iter().map(|it| &it.name)).len() < targets.len() =>
+            {
+                self.error(stmt.span, "Targets are not allowed to have duplicates");
             }
             _ => {}
         }

@@ -92,7 +92,9 @@ fn explain(error: &Error, source: &Source) -> Diagnostic {
         "" => "the end of the file".to_owned(),
         _ if i.at("/*") => "a comment that is never closed".to_owned(),
         _ if i.is_reserved(next) => format!("the keyword `{next}`"),
-        _ if next.starts_with(char::is_control) => format!("`{}`", next.escape_default()),
+        _ if next.starts_with(|it: char| it.is_control() || it.is_whitespace()) => {
+            format!("`{}`", next.escape_default())
+        }
         _ => format!("`{next}`"),
     };
     let message = match &error.problem {

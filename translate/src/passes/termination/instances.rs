@@ -1,15 +1,13 @@
 //! Predicate instances as measures. An instance is above those in its body, which an `unfold` reveals.
 
-use std::sync::Arc;
-
 use germanium_ir::{
-    BinOp, Blame, Block, Domain, Expr, ExprKind, FreshNames, Function, Name, Predicate, Program, Span, Stmt, StmtKind,
-    Type,
+    BinOp, Block, Domain, Expr, ExprKind, FreshNames, Function, Name, Predicate, Program, Span, Stmt, StmtKind, Type,
 };
 use rustc_hash::FxHashMap;
 
 use super::clauses::Tuple;
 use super::obligations::Encoder;
+use crate::instance;
 
 const DOMAIN: &str = "PredicateInstance";
 const NESTED: &str = "nestedPredicates";
@@ -35,7 +33,7 @@ impl Instances {
             interpretation: None,
             span: Span::NONE,
         });
-        let ty = Type::Domain(name, Arc::new([]));
+        let ty = Type::Domain(name, [].into());
         Instances { ty, missing_domain, functions: FxHashMap::default(), generated: Vec::new() }
     }
 
@@ -124,7 +122,8 @@ impl Encoder<'_, '_> {
         }
         let predicate = self.members.predicates[&**predicate];
         let usual_name = format!("PI_{}", predicate.name);
-        let mut function = instance_function(predicate, usual_name.as_str().into(), &self.instances.ty);
+        let mut function =
+            instance::function(predicate, usual_name.as_str().into(), self.instances.ty.clone(), predicate.span);
         let is_same = |it: &&Function| {
             (&it.ty, &it.params, &it.pres) == (&function.ty, &function.params, &function.pres)
                 && it.posts.is_empty()
@@ -136,26 +135,6 @@ impl Encoder<'_, '_> {
         }
         self.instances.functions.insert(predicate.name.clone(), function.name.clone());
         function.name
-    }
-}
-
-fn instance_function(predicate: &Predicate, name: Name, ty: &Type) -> Function {
-    let span = predicate.span;
-    let args = predicate.params.iter().map(|it| Expr::var(it, span)).collect();
-    let instance = Expr::new(ExprKind::Predicate(predicate.name.clone(), args), Type::Bool, span);
-    let some_part = ExprKind::Acc(instance, Expr::new(ExprKind::Wildcard, Type::Perm, span));
-    let error = ("predicateinstance.no.access".into(), "Accessing predicate instance might fail.".into());
-    Function {
-        name,
-        params: predicate.params.clone(),
-        ty: ty.clone(),
-        pres: vec![Expr::new(some_part, Type::Bool, span)],
-        posts: Vec::new(),
-        decreases: Vec::new(),
-        body: None,
-        annotations: Vec::new(),
-        blame: Some(Arc::new(Blame { error, reason: None })),
-        span,
     }
 }
 
