@@ -27,7 +27,12 @@ fn findings(answer: &Value) -> String {
     for key in ["errors", "warnings", "checks", "exclusions"] {
         for it in answer[key].as_array().into_iter().flatten() {
             let words = ["kind", "text", "message"].map(|key| it[key].as_str());
-            lines.push(format!("{key} {}:{} {}", it["line"], it["column"], Vec::from_iter(words.into_iter().flatten()).join(" ")));
+            lines.push(format!(
+                "{key} {}:{} {}",
+                it["line"],
+                it["column"],
+                Vec::from_iter(words.into_iter().flatten()).join(" ")
+            ));
         }
     }
     lines.join("\n")

@@ -36,6 +36,7 @@ pub enum Error {
     ContractNotWellformed,
     FunctionNotWellformed,
     PredicateNotWellformed,
+    WandNotWellformed,
     /// With the predicate instance.
     Fold(Expr),
     Unfold(Expr),
@@ -119,6 +120,7 @@ impl Error {
             Error::ContractNotWellformed => "not.wellformed",
             Error::FunctionNotWellformed => "function.not.wellformed",
             Error::PredicateNotWellformed => "predicate.not.wellformed",
+            Error::WandNotWellformed => "wand.not.wellformed",
             Error::Fold(_) => "fold.failed",
             Error::Unfold(_) => "unfold.failed",
             Error::Package => "package.failed",
@@ -147,6 +149,7 @@ impl Error {
             Error::ContractNotWellformed => "Contract might not be well-formed.".into(),
             Error::FunctionNotWellformed => "Function might not be well-formed.".into(),
             Error::PredicateNotWellformed => "Predicate might not be well-formed.".into(),
+            Error::WandNotWellformed => "Magic wand might not be well-formed.".into(),
             Error::Fold(it) => format!("Folding {} might fail.", show(it)),
             Error::Unfold(it) => format!("Unfolding {} might fail.", show(it)),
             Error::Package => "Packaging wand might fail.".into(),

@@ -135,11 +135,11 @@ impl Executor<'_, '_> {
     /// The paper's `rem`: once a formula that is not completely precise has been consumed, the chunks that remain are
     /// withheld from whoever receives it.
     pub(crate) fn exclude_frame(&mut self, state: &mut State, formula: &[Expr], span: Span) -> Result<()> {
-        if !self.context.needs_exclusion_frame(formula) {
+        if !self.context.precision.needs_exclusion_frame(formula) {
             return Ok(());
         }
         let refusal = || unsupported(span, "The exclusion frame here has a permission that a run cannot withhold.");
-        if !state.reserve.is_empty() {
+        if !state.reserve.is_empty() || state.recording.must_stay_precise {
             return Err(refusal());
         }
         for (_, holding) in state.heap.clone().iter() {

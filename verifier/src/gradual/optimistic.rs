@@ -25,7 +25,8 @@ impl Executor<'_, '_> {
             })
         };
         let mut heaps = std::iter::once(&state.heap).chain(state.frames.iter().map(|frame| &frame.heap));
-        if !state.imprecise && (!state.reserve.is_empty() || !heaps.all(is_whole)) {
+        if !state.imprecise && (!state.reserve.is_empty() || state.recording.must_stay_precise || !heaps.all(is_whole))
+        {
             return Err(unsupported(
                 span,
                 "Fractions, quantified permissions and wands are not supported in an imprecise state.",

@@ -4,8 +4,9 @@
 //! it leaves behind can be quantified as they are.
 
 use germanium_ir::Expr;
-use germanium_ir::failure::Error;
+use germanium_ir::failure::{Error, Failure};
 
+use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Result, guarded_facts, result_name};
@@ -59,7 +60,9 @@ pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction
             axioms.push(verification.axiom(Role::Full, triggers, facts));
         }
     }
-    let report = verification.executor.report(&function.name, MemberKind::Function, function.span);
+    let ill_formed = verification.check_exhaled_contract();
+    let mut report = verification.executor.report(&function.name, MemberKind::Function, function.span);
+    report.failures.extend(ill_formed);
     VerifiedFunction { report, axioms, has_sound_precondition }
 }
 
@@ -76,6 +79,20 @@ impl Verification<'_, '_, '_> {
             .into_iter()
             .map(|(state, ())| State { old: state.heap.clone(), ..state })
             .collect()
+    }
+
+    /// Where there is a body, checking it against the postcondition has shown that to be well-defined.
+    fn check_exhaled_contract(&mut self) -> Option<Failure> {
+        if self.executor.has_failed() {
+            return None;
+        }
+        let (function, mut env) = (self.info.function, self.env.clone());
+        env.store.insert(result_name(), self.result.clone());
+        env.bound.push(self.result.clone());
+        let mut state = State::default();
+        state.heap.unbounded = env.read_only;
+        let posts = if function.body.is_none() { function.posts.as_slice() } else { &[] };
+        self.executor.check_exhaled(&state, &env, Contract { pres: &function.pres, posts, is_function: true })
     }
 
     /// The conjunction of what `rule` yields on each path, unless one fails.

@@ -4,6 +4,7 @@ use germanium_ir::failure::{Error, Failure, Reason};
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, Local, Method, StmtKind};
 
+use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
 use crate::program::Context;
 use crate::rules::{Body, Executor, Forked, Result, Stop};
@@ -33,8 +34,9 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
         }
     }
     let unrefuted = executor.unrefuted(method);
+    let ill_formed = executor.check_exhaled_contract(method);
     let mut report = executor.report(&method.name, MemberKind::Method, method.span);
-    report.failures.extend(unrefuted);
+    report.failures.extend(ill_formed.into_iter().chain(unrefuted));
     report
 }
 
@@ -88,6 +90,17 @@ impl Executor<'_, '_> {
                 this.produce_clauses(aside, &env, &method.posts, None, &site).unwrap_or_else(|stop| vec![Err(stop)]);
             posts.into_iter().filter_map(Result::err).find(|stop| !matches!(stop, Stop::Infeasible)).map_or(Ok(()), Err)
         })
+    }
+
+    fn check_exhaled_contract(&mut self, method: &Method) -> Option<Failure> {
+        if self.has_failed() {
+            return None;
+        }
+        let mut state = State::default();
+        self.havoc(&mut state, method.params.iter().chain(&method.results));
+        let env =
+            Env { checking: Checking::Established, ..state.env(Site::new(Error::ContractNotWellformed, method.span)) };
+        self.check_exhaled(&state, &env, Contract { pres: &method.pres, posts: &method.posts, is_function: false })
     }
 
     fn check_contract(&mut self, method: &Method) -> Result<()> {

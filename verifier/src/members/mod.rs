@@ -4,6 +4,7 @@
 //! two ever wait for each other, and no answer depends on who ran first.
 
 mod axioms;
+mod exhaled;
 mod function;
 mod method;
 

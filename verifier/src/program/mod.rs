@@ -57,11 +57,11 @@ impl<'p> Context<'p> {
         self.gradual.get_or_init(|| {
             let mut has_exclusion_frames = false;
             for method in &self.program.methods {
-                has_exclusion_frames |= self.needs_exclusion_frame(&method.pres);
+                has_exclusion_frames |= self.precision.needs_exclusion_frame(&method.pres);
                 method.body.iter().for_each(|body| {
                     body.walk(&mut |stmt| {
                         if let StmtKind::While { invariants, .. } | StmtKind::Label { invariants, .. } = &stmt.kind {
-                            has_exclusion_frames |= self.needs_exclusion_frame(invariants);
+                            has_exclusion_frames |= self.precision.needs_exclusion_frame(invariants);
                         }
                     })
                 });
@@ -72,11 +72,6 @@ impl<'p> Context<'p> {
             let mut exprs = methods.chain(self.program.predicates.iter().flat_map(|predicate| &predicate.body));
             GradualFacts { has_exclusion_frames, has_fractions: exprs.any(|expr| expr.contains(&is_fraction)) }
         })
-    }
-
-    /// Consuming an imprecise formula leaves no chunk to exclude, and a completely precise one takes only its footprint.
-    pub(crate) fn needs_exclusion_frame(&self, formula: &[Expr]) -> bool {
-        !self.precision.is_completely_precise(formula) && !self.precision.is_imprecise(formula)
     }
 }
 

@@ -12,11 +12,13 @@ pub(crate) struct Split<'s> {
     pub term: Term,
     /// For the true side and the false side, whether the other may excuse its failure.
     pub excusable: [bool; 2],
+    /// Whether the solver is asked if a side is impossible.
+    pub prunes: bool,
 }
 
 impl<'s> Split<'s> {
     pub(crate) fn new(state: &State, expr: &'s Expr, term: Term) -> Split<'s> {
-        Split { expr, term, excusable: [state.imprecise; 2] }
+        Split { expr, term, excusable: [state.imprecise; 2], prunes: true }
     }
 }
 
@@ -27,10 +29,10 @@ impl Executor<'_, '_> {
         let capture = self.capture(&mut state, env, split.expr);
         let settled = if state.path.knows(condition) {
             Some(true)
-        } else if self.check(&state, &condition.not()) {
+        } else if state.path.refutes(condition) || (split.prunes && self.check(&state, &condition.not())) {
             Some(false)
         } else {
-            self.check(&state, condition).then_some(true)
+            (split.prunes && self.check(&state, condition)).then_some(true)
         };
         let side_of = |taken: bool| if taken { condition.clone() } else { condition.not() };
         if let Some(taken) = settled {

@@ -1,12 +1,11 @@
 //! One step over the control-flow graph: instructions, branches, loops and the end of the method.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use germanium_ir::cfg::{BlockId, Cfg, Edge, Instruction, Loop};
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
-use germanium_ir::{Block, Expr, Method, Numbering, Stmt, StmtKind};
+use germanium_ir::{Block, Expr, ExprKind, Method, Numbering, Stmt, StmtKind, Type};
 
 use super::branch::Split;
 use super::{Executor, Forked, Result, Stop, single};
@@ -17,7 +16,7 @@ use crate::state::{Checking, Env, LoopFrame, Site, State, Trust};
 pub(crate) struct Body<'p> {
     pub method: &'p Method,
     pub cfg: Cfg<'p>,
-    pub numbering: Rc<Numbering<'p>>,
+    pub numbering: Arc<Numbering<'p>>,
 }
 
 /// Before an instruction of a block, or after the last.
@@ -29,7 +28,7 @@ pub(crate) struct Cursor {
 
 impl<'p> Body<'p> {
     pub(crate) fn new(method: &'p Method, block: &'p Block) -> Result<Body<'p>> {
-        Ok(Body { method, cfg: graph(block)?, numbering: Rc::new(Numbering::of(block)) })
+        Ok(Body { method, cfg: graph(block)?, numbering: Arc::new(Numbering::of(block)) })
     }
 
     pub(super) fn script(&self, script: &'p Block) -> Result<Body<'p>> {
@@ -52,6 +51,21 @@ fn is_else_first(cfg: &Cfg, branch: BlockId) -> bool {
             .filter(|&next| cfg.graph[next].rank > cfg.graph[arm].rank)
     };
     bypass(Edge::Then).is_some_and(|next| bypass(Edge::Else).is_none_or(|other| other == next))
+}
+
+/// Whether the statement does no more than assign numbers and truth values that are quickly evaluated.
+fn only_computes(stmt: &Stmt) -> bool {
+    let is_slow =
+        |it: &Expr| matches!(it.kind(), ExprKind::App { .. } | ExprKind::Unfolding(..) | ExprKind::Quantified(_));
+    match &stmt.kind {
+        StmtKind::Assign { value, .. } | StmtKind::FieldAssign { value, .. } => {
+            matches!(value.ty(), Type::Int | Type::Bool) && !value.contains(&is_slow)
+        }
+        StmtKind::If { .. } | StmtKind::Block(_) => {
+            stmt.blocks().into_iter().flat_map(|block| &block.stmts).all(only_computes)
+        }
+        _ => false,
+    }
 }
 
 fn graph(block: &Block) -> Result<Cfg<'_>> {
@@ -114,6 +128,8 @@ impl<'p> Executor<'_, 'p> {
             // The body is one side of a split made before the loop, and never excuses what comes after.
             split.excusable = [state.frames.last().is_some_and(|frame| frame.imprecise), false];
         }
+        // Where paths are joined, to run such arms costs less than to ask whether they can be reached.
+        split.prunes = !self.speculating || state.imprecise || !only_computes(stmt);
         let mut sides: Vec<_> = self.split(state, &env, split).into_iter().map(Ok).collect();
         if !is_loop && is_else_first(&body.cfg, from) {
             sides.reverse();

@@ -63,6 +63,9 @@ pub(crate) struct Executor<'c, 'p> {
     /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
     pub unfolded: application::Unfolded,
     wands: wands::Wands,
+    chains: join::Chains,
+    /// How often too many paths have been at one place.
+    crowds: usize,
     next_split: u32,
     pub paths: usize,
     pub started: std::time::Instant,
@@ -120,6 +123,8 @@ impl<'c, 'p> Executor<'c, 'p> {
             evaluated: Vec::new(),
             unfolded: application::Unfolded::default(),
             wands: wands::Wands::default(),
+            chains: join::Chains::default(),
+            crowds: 0,
             next_split: 0,
             paths: 0,
             started: std::time::Instant::now(),
@@ -141,9 +146,12 @@ impl<'c, 'p> Executor<'c, 'p> {
     }
 
     pub(crate) fn warn(&mut self, expr: &Expr, message: String) {
-        let warning = Diagnostic::new(DiagnosticKind::VerifierWarning, expr.span(), message);
-        if !self.diagnostics.contains(&warning) {
-            self.diagnostics.push(warning);
+        self.diagnose(Diagnostic::new(DiagnosticKind::VerifierWarning, expr.span(), message));
+    }
+
+    fn diagnose(&mut self, diagnostic: Diagnostic) {
+        if !self.diagnostics.contains(&diagnostic) {
+            self.diagnostics.push(diagnostic);
         }
     }
 }

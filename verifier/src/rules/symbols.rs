@@ -6,21 +6,28 @@ use super::Executor;
 use crate::state::{Env, FactKind, State};
 use crate::term::{Sort, Symbol, Term};
 
+#[derive(Clone)]
 pub(super) struct Symbols {
     owner: u32,
     next: u32,
     determined: FxHashMap<(&'static str, Vec<Term>), Symbol>,
+    /// The integer terms that have been given a name, by that name.
+    named: FxHashMap<Term, Term>,
 }
 
 impl Symbols {
     pub(super) fn new(owner: u32) -> Symbols {
-        Symbols { owner, next: 0, determined: FxHashMap::default() }
+        Symbols { owner, next: 0, determined: FxHashMap::default(), named: FxHashMap::default() }
     }
 
     /// A number greater than all before it.
     pub(super) fn number(&mut self) -> u32 {
         self.next += 1;
         self.next
+    }
+
+    pub(super) fn named(&self, name: &Term) -> Option<&Term> {
+        self.named.get(name)
     }
 
     fn fresh(&mut self, hint: &str) -> Symbol {
@@ -66,6 +73,9 @@ impl Executor<'_, '_> {
         }
         let name = self.determined(env, "value", vec![term.clone()], &[], term.sort().clone());
         self.define(state, env, name.equals(&term), 0);
+        if *term.sort() == Sort::Int {
+            self.symbols.named.insert(name.clone(), term);
+        }
         name
     }
 }

@@ -44,6 +44,7 @@ pub(crate) struct Solver<'s> {
     library: Box<dyn Library + 's>,
     session: Option<Session>,
     offered: Vec<Axiom>,
+    other_logs: Vec<String>,
     /// Why Z3 can no longer be asked.
     pub refusal: Option<String>,
     pub statistics: Statistics,
@@ -57,6 +58,7 @@ impl<'s> Solver<'s> {
             library,
             session: None,
             offered: Vec::new(),
+            other_logs: Vec::new(),
             refusal: None,
             statistics: Statistics::default(),
         }
@@ -81,9 +83,18 @@ impl<'s> Solver<'s> {
         self.offered.push(axiom);
     }
 
-    /// The session as an SMT-LIB script, if that was asked for.
-    pub(crate) fn log(&self) -> Option<&str> {
-        Some(&self.session.as_ref()?.log.as_ref()?.text)
+    /// Counts in the work of another solver on the same member.
+    pub(crate) fn absorb(&mut self, statistics: Statistics, log: Option<String>) {
+        self.statistics.queries += statistics.queries;
+        self.statistics.solver_time += statistics.solver_time;
+        self.other_logs.extend(log);
+    }
+
+    /// The sessions as an SMT-LIB script, if that was asked for.
+    pub(crate) fn log(&self) -> Option<String> {
+        let own = self.session.as_ref().and_then(|session| session.log.as_ref()).map(|log| &log.text);
+        let scripts: Vec<&str> = own.into_iter().chain(&self.other_logs).map(String::as_str).collect();
+        (!scripts.is_empty()).then(|| scripts.join("(reset)\n"))
     }
 
     fn ask(&mut self, query: &Query) -> Answer {

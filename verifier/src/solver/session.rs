@@ -107,7 +107,7 @@ impl Session {
     /// Ends the scopes that hold facts of other paths, then asserts the new axioms and all that is missing.
     fn catch_up(&mut self, facts: &Facts, missing: usize, mut axioms: Vec<Term>) -> Result<(), Refusal> {
         let shared = facts.len() - missing;
-        let mut kept = self.scopes.len();
+        let (scopes, mut kept) = (self.scopes.len(), self.scopes.len());
         while self.asserted.len() > shared {
             kept -= 1;
             self.asserted.truncate(self.scopes[kept].start);
@@ -122,8 +122,9 @@ impl Session {
 
         let mut lacking: Vec<&Facts> = facts.prefixes().take(facts.len() - self.asserted.len()).collect();
         while let Some((list, fact)) = lacking.pop().and_then(|list| Some((list, list.last()?))) {
-            // Paths part at branches.
-            if fact.kind == FactKind::Branch || self.scopes.is_empty() {
+            // Paths part at branches, and joined ones where these two just have.
+            let is_parting = self.asserted.len() == shared && kept < scopes;
+            if fact.kind == FactKind::Branch || is_parting || self.scopes.is_empty() {
                 self.push()?;
                 self.scopes.push(Scope { start: self.asserted.len(), axioms: Vec::new() });
             }

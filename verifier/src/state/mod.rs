@@ -98,6 +98,8 @@ pub(crate) struct Recording {
     pub conditions: Vec<Option<Expr>>,
     /// The conditions that tell joined paths apart, where imprecision does not excuse the split.
     pub strict_joins: Vec<Term>,
+    /// A join may have left chunks that only some of its paths hold, which no run-time check can speak of.
+    pub must_stay_precise: bool,
 }
 
 impl Recording {

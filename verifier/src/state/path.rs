@@ -31,6 +31,8 @@ pub(crate) struct Fact {
     /// The shallowest scope that this holds in, if it does not mention that scope's variables.
     pub floor: u32,
     aliased: Option<Term>,
+    /// What was known of its atom before.
+    shadowed: Option<(bool, FactKind)>,
 }
 
 /// In order of how far a fact must be carried.
@@ -88,12 +90,15 @@ impl PathCondition {
 
     fn push(&mut self, term: Term, kind: FactKind, floor: u32) {
         let (atom, value) = literal(&term);
-        self.known.insert(atom.clone(), (value, kind));
+        let shadowed = self.known.insert(atom.clone(), (value, kind));
         let is_equality = value && (*atom.op() == Op::Eq || atom.is(Builtin::Same));
         let aliased = if is_equality { self.unite(&atom.args()[0], &atom.args()[1]) } else { None };
         let rest = std::mem::take(&mut self.facts);
-        self.facts =
-            Facts(Some(Arc::new(Link { fact: Fact { term, kind, floor, aliased }, len: rest.len() + 1, rest })));
+        self.facts = Facts(Some(Arc::new(Link {
+            fact: Fact { term, kind, floor, aliased, shadowed },
+            len: rest.len() + 1,
+            rest,
+        })));
     }
 
     /// Returns the representative that stopped being one.
@@ -117,8 +122,12 @@ impl PathCondition {
     /// Forgets the facts added after `earlier`, and returns them oldest first.
     pub(crate) fn rewind(&mut self, earlier: &Facts) -> Vec<Fact> {
         let later = self.facts.since(earlier);
-        for fact in &later {
-            self.known.remove(literal(&fact.term).0);
+        for fact in later.iter().rev() {
+            let atom = literal(&fact.term).0;
+            match fact.shadowed {
+                Some(known) => self.known.insert(atom.clone(), known),
+                None => self.known.remove(atom),
+            };
             fact.aliased.iter().for_each(|term| drop(self.aliases.remove(term)));
         }
         self.facts = earlier.clone();

@@ -11,6 +11,15 @@ struct Node {
     turn: Turn,
     before: Trail,
     len: usize,
+    size: Size,
+}
+
+/// Counts the sides in a trail, those inside joins included.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Size {
+    pub sides: usize,
+    /// The most that one of its paths has taken and that nothing excuses.
+    pub strict: usize,
 }
 
 pub(crate) enum Turn {
@@ -33,7 +42,19 @@ pub(crate) struct Side {
 
 impl Trail {
     pub(crate) fn then(&self, turn: Turn) -> Trail {
-        Trail(Some(Arc::new(Node { turn, before: self.clone(), len: self.len() + 1 })))
+        let Size { sides, strict } = self.size();
+        let size = match &turn {
+            Turn::Side(side) => Size { sides: sides.saturating_add(1), strict: strict + usize::from(!side.excusable) },
+            Turn::Joined([a, b]) => Size {
+                sides: a.size().sides.saturating_add(b.size().sides - sides),
+                strict: a.size().strict.max(b.size().strict),
+            },
+        };
+        Trail(Some(Arc::new(Node { turn, before: self.clone(), len: self.len() + 1, size })))
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.0.as_ref().map_or_else(Size::default, |node| node.size)
     }
 
     pub(crate) fn len(&self) -> usize {

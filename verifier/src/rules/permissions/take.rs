@@ -6,7 +6,7 @@ use super::Access;
 use crate::program::{Resource, ResourceKind};
 use crate::rules::quantified::Demand;
 use crate::rules::{Executor, Result, Stop};
-use crate::state::{Amount, Env, FactKind, Heap, State, Trust};
+use crate::state::{Amount, Chunk, Env, FactKind, Heap, State, Trust};
 use crate::term::{Builtin, Term};
 
 /// What one chunk gives: the chunk at `index` of [`State::source`] number `source`.
@@ -182,8 +182,22 @@ impl Executor<'_, '_> {
         let transferred = chunks[index].with_perm(taken);
         chunks[index] = Arc::new(chunks[index].with_perm(left));
         if source > 0 {
+            keep_agreement(state, resource, &transferred);
             self.add(state, env, resource, transferred);
             self.note_transfer(state);
+        }
+    }
+}
+
+/// A footprint has the value that a left side with a part of the same location has. That still holds at `apply`.
+fn keep_agreement(state: &mut State, resource: &Resource, footprint: &Chunk) {
+    let heap = state.heap.clone();
+    for own in heap.get(resource.id).chunks.iter().filter(|_| resource.kind != ResourceKind::Wand) {
+        if state.path.knows_equal(&own.args, &footprint.args) {
+            let are_held = own.perm.is_positive().and(&footprint.perm.is_positive());
+            let agree =
+                Term::all_same(&own.args, &footprint.args).and(&are_held).implies(&own.value.equals(&footprint.value));
+            state.path.add(agree, FactKind::Definition, state.path.depth);
         }
     }
 }

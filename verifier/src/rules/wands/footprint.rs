@@ -9,10 +9,11 @@ use std::sync::Arc;
 use crate::program::ResourceId;
 use crate::rules::branch_conditions;
 use crate::state::{Chunk, Fact, Facts, Heap, Holding, QuantifiedChunk, State};
-use crate::term::Term;
+use crate::term::{Op, Term};
 
 /// The reserve as a path has left it. A path that turns out infeasible counts too: it may be so only because of what it
 /// has taken.
+#[derive(Clone)]
 pub(crate) struct Transfer {
     facts: Facts,
     reserve: Vec<Heap>,
@@ -60,7 +61,10 @@ impl Footprint<'_> {
             for ((now, before), after) in remainder.iter_mut().zip(self.before).zip(&transfer.reserve) {
                 *now = combine([now, before, after], |[now, before, after]| match () {
                     _ if after == before || after == now => now.clone(),
-                    _ if after.mentions(given) => taken_if.ite(&Term::no_perm(), now),
+                    _ if after.mentions(given) => {
+                        let least = extreme(after, given, false).filter(|it| it.is_non_negative().is_true());
+                        taken_if.ite(&least.map_or_else(Term::no_perm, |it| it.min(now)), now)
+                    }
                     _ if now == before => taken_if.ite(after, now),
                     _ => taken_if.ite(&after.min(now), now),
                 });
@@ -83,6 +87,21 @@ impl Footprint<'_> {
             }
         }
         Spare { given: self.given.clone(), heap }
+    }
+}
+
+/// The greatest or the least that an amount can be, whatever these variables are.
+fn extreme(amount: &Term, variables: &[Term], greatest: bool) -> Option<Term> {
+    let of = |part, greatest| extreme(part, variables, greatest);
+    match (amount.op(), amount.args()) {
+        _ if !amount.mentions(variables) => Some(amount.clone()),
+        (Op::Add, [a, b]) => Some(of(a, greatest)?.add(&of(b, greatest)?)),
+        (Op::Sub, [a, b]) => Some(of(a, greatest)?.sub(&of(b, !greatest)?)),
+        (Op::Ite, [_, a, b]) => {
+            let (a, b) = (of(a, greatest)?, of(b, greatest)?);
+            Some(if greatest { a.le(&b).ite(&b, &a) } else { a.min(&b) })
+        }
+        _ => None,
     }
 }
 

@@ -7,18 +7,20 @@ mod footprint;
 
 use std::sync::Arc;
 
+use germanium_ir::failure::Error;
+use germanium_ir::print::Viper;
 use germanium_ir::{Block, Expr, ExprKind};
 use rustc_hash::FxHashMap;
 
 use self::footprint::{Footprint, Spare, Transfer, combine, without_empty};
 use super::control::Body;
 use super::{Executor, Forked, Result, Stop, guarded_facts, single, unsupported};
-use crate::state::{Chunk, Env, Fact, FactKind, Heap, Package, State};
+use crate::state::{Chunk, Env, Fact, FactKind, Heap, Package, Site, State};
 use crate::term::{Builtin, Op, Sort, Term};
 
 const LEFT_SIDE: &str = "%lhs";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Wands {
     /// Those of the packages that are under way.
     transfers: Vec<Transfer>,
@@ -93,12 +95,35 @@ impl<'p> Executor<'_, 'p> {
                 state.path.depth,
             );
         }
+        self.check_framing(state.clone(), env, wand)?;
         let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
         let footprint = Footprint { before: &before, start: &start, given: &given };
         let remainder = footprint.remainder(&transfers);
         self.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
         self.give_up_footprint(state, env, &before, remainder);
         self.add(state, env, resource, Chunk::new(args, Term::full_perm(), value));
+        Ok(())
+    }
+
+    /// A right side should frame itself. That is only a warning, since Viper's own tests rely on Silicon not checking
+    /// it, and `apply` proves each read anyway.
+    fn check_framing(&mut self, mut state: State, env: &Env, wand: &Expr) -> Result<()> {
+        let (left, right) = sides(wand)?;
+        let env = &env.at(Site::new(Error::WandNotWellformed, env.site.span));
+        state.path.depth += 1;
+        state.path.branch(Term::bool(true));
+        state.heap = state.heap.emptied();
+        let speculating = std::mem::replace(&mut self.speculating, true);
+        let paths = self.produce(state, env, left, None);
+        let paths = self.then(paths, |this, mut state, ()| {
+            let inner = Env { lhs: Some(state.heap.clone()), ..env.clone() };
+            state.heap = state.heap.emptied();
+            this.produce(state, &inner, right, None)
+        });
+        self.speculating = speculating;
+        if let Err(Stop::Failed(failed)) = paths.and_then(|paths| paths.into_iter().try_for_each(|it| it.map(drop))) {
+            self.warn(wand, failed.failure.message(&Viper));
+        }
         Ok(())
     }
 

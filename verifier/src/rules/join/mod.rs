@@ -1,25 +1,38 @@
 //! Joining two paths into one state that stands for either.
 
+mod bounds;
+
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use imbl::ordmap::DiffItem;
 use rustc_hash::FxHashMap;
 
+use self::bounds::Cases;
+pub(super) use self::bounds::Chains;
 use super::{Executor, Result, Yield};
 use crate::state::{Chunk, Consumption, Fact, FactKind, Heap, Holding, Labelled, QuantifiedChunk, State};
 use crate::term::{Builtin, Sort, Term};
 
-/// Imprecise states that differ in their chunks stay apart, which saves checks, until this many are at one place.
+/// In a gradual program, states that differ in their chunks stay apart, which saves checks, until this many are at one
+/// place, or until telling them apart takes this many turns.
 const CROWD: usize = 8;
+const TANGLE: usize = 64;
+
+/// A member that has been crowded this often joins at once from then on.
+const CROWDS: usize = 2;
+
+/// A path's partner is looked for among this many others.
+const NEIGHBOURS: usize = 32;
 
 /// What becomes of a chunk that only one side has.
 #[derive(Clone, Copy, PartialEq)]
 enum Unpaired {
-    /// Its amount is positive on that side only.
+    /// Its amount is positive on that side only. The gradual rules know no such amounts, so the state must stay precise.
     Conditional,
     /// An imprecise state may forget it.
     Forgotten,
-    /// The gradual rules know no conditional amounts, so the paths stay apart.
+    /// The paths stay apart.
     Refused,
 }
 
@@ -29,7 +42,7 @@ struct Join<'e, 'c, 'p> {
     selector: Term,
     unpaired: Unpaired,
     values: FxHashMap<(Term, Term), Term>,
-    definitions: Vec<Term>,
+    definitions: Vec<Cases>,
 }
 
 impl Executor<'_, '_> {
@@ -38,22 +51,20 @@ impl Executor<'_, '_> {
         if paths.len() < 2 || paths.iter().any(Result::is_err) {
             return paths;
         }
-        let crowded = paths.len() >= CROWD;
         let mut paths: Vec<(State, T)> = paths.into_iter().flatten().collect();
-        let mut apart = Vec::new();
+        let (crowded, mut apart) = (self.crowds >= CROWDS || is_crowded(&paths), Vec::new());
+        self.crowds += usize::from(crowded);
         // The two that parted last go first, so that their selector is the condition that they parted on.
-        while let Some(index) = deepest(&paths) {
-            let (state, value) = paths.swap_remove(index);
-            paths.sort_by_cached_key(|(other, _)| {
-                std::cmp::Reverse(other.path.facts.common_prefix(&state.path.facts).len())
-            });
-            let joined = paths
-                .iter()
-                .enumerate()
-                .take(CROWD)
-                .find_map(|(index, other)| Some((index, self.join(&state, &value, other, crowded)?)));
-            match joined {
-                Some((index, joined)) => paths[index] = joined,
+        paths.sort_by_key(|(state, _)| state.trail.len());
+        while let Some((state, value)) = paths.pop() {
+            let mut nearest: Vec<usize> = (0..paths.len()).rev().take(NEIGHBOURS).collect();
+            nearest.sort_by_cached_key(|&it| Reverse(paths[it].0.path.facts.common_prefix(&state.path.facts).len()));
+            let mut partners = nearest.into_iter().take(CROWD);
+            match partners.find_map(|index| Some((index, self.join(&state, &value, &paths[index], crowded)?))) {
+                Some((index, joined)) => {
+                    paths.remove(index);
+                    paths.insert(paths.partition_point(|(it, _)| it.trail.len() <= joined.0.trail.len()), joined);
+                }
                 None => apart.push(Ok((state, value))),
             }
         }
@@ -88,10 +99,10 @@ impl Executor<'_, '_> {
             }
             _ => self.fresh("path", &[], Sort::Bool),
         };
-        let unpaired = match (self.is_gradual(), a.imprecise && crowded) {
-            (false, _) => Unpaired::Conditional,
-            (true, true) => Unpaired::Forgotten,
-            (true, false) => Unpaired::Refused,
+        let unpaired = match (self.is_gradual(), crowded, a.imprecise) {
+            (true, false, _) => Unpaired::Refused,
+            (true, true, true) => Unpaired::Forgotten,
+            _ => Unpaired::Conditional,
         };
         let mut join =
             Join { executor: self, selector, unpaired, values: FxHashMap::default(), definitions: Vec::new() };
@@ -102,8 +113,10 @@ impl Executor<'_, '_> {
     }
 }
 
-fn deepest<T>(paths: &[(State, T)]) -> Option<usize> {
-    (0..paths.len()).max_by_key(|&index| paths[index].0.trail.len())
+fn is_crowded<T>(paths: &[(State, T)]) -> bool {
+    let trails = || paths.iter().map(|(state, _)| &state.trail);
+    let common = || trails().cloned().reduce(|common, trail| common.common_prefix(&trail)).unwrap_or_default();
+    paths.len() >= CROWD || trails().any(|trail| trail.size().sides > common().size().sides + TANGLE)
 }
 
 impl Join<'_, '_, '_> {
@@ -142,6 +155,7 @@ impl Join<'_, '_, '_> {
         }
         joined.trail = a.trail.join(&b.trail);
         joined.recording.adopt(&b.recording);
+        joined.recording.must_stay_precise |= b.recording.must_stay_precise || self.unpaired == Unpaired::Conditional;
         self.note_strictness(joined, a, b);
         Some(())
     }
@@ -151,14 +165,8 @@ impl Join<'_, '_, '_> {
         if !self.executor.is_gradual() {
             return;
         }
-        let common = a.trail.common_prefix(&b.trail).len();
-        let is_strict = |state: &State| {
-            state
-                .trail
-                .turns_after(common)
-                .iter()
-                .any(|turn| !matches!(turn, crate::state::Turn::Side(side) if side.excusable))
-        };
+        let common = a.trail.common_prefix(&b.trail).size();
+        let is_strict = |state: &State| state.trail.size().strict > common.strict;
         let strict = &mut joined.recording.strict_joins;
         let theirs: Vec<Term> = b.recording.strict_joins.iter().filter(|it| !strict.contains(it)).cloned().collect();
         strict.extend(theirs.into_iter().chain((is_strict(a) || is_strict(b)).then(|| self.selector.clone())));
@@ -176,7 +184,8 @@ impl Join<'_, '_, '_> {
                 .collect();
             joined.path.assume(side.implies(&Term::all(own)));
         }
-        self.definitions.into_iter().for_each(|definition| joined.path.assume(definition));
+        self.definitions.iter().for_each(|cases| joined.path.assume(cases.definition.clone()));
+        self.executor.bound_joined(joined, &self.selector, self.definitions);
     }
 
     /// One pair of values always joins to one term, so that what was the same term on each side still is.
@@ -197,7 +206,8 @@ impl Join<'_, '_, '_> {
             self.selector.ite(a, b)
         } else {
             let name = self.executor.fresh("joined", &[], a.sort().clone());
-            self.definitions.push(self.selector.ite(&name.equals(a), &name.equals(b)));
+            let definition = self.selector.ite(&name.equals(a), &name.equals(b));
+            self.definitions.push(Cases { name: name.clone(), values: [a.clone(), b.clone()], definition });
             name
         };
         self.values.insert((a.clone(), b.clone()), joined.clone());

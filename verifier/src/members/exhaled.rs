@@ -1,0 +1,67 @@
+//! A contract with inhale-exhale expressions is two formulas. Silicon checks only that the inhaled one is well-formed.
+
+use germanium_ir::failure::{Error, Failure};
+use germanium_ir::{Expr, ExprKind};
+
+use crate::rules::{Executor, Forked, Stop, single};
+use crate::state::{Env, Site, State};
+
+/// The formula as it is exhaled, if that differs from how it is inhaled.
+fn exhaled(formula: &[Expr]) -> Option<Vec<Expr>> {
+    fn half(expr: &Expr) -> Expr {
+        expr.replace(&mut |part| if let ExprKind::InhaleExhale(_, it) = part.kind() { Some(half(it)) } else { None })
+    }
+    let is_twofold = |clause: &Expr| clause.contains(&|part| matches!(part.kind(), ExprKind::InhaleExhale(..)));
+    formula.iter().any(is_twofold).then(|| formula.iter().map(half).collect())
+}
+
+impl Executor<'_, '_> {
+    /// The first place where the exhaled form of a contract does not frame itself, or is not well-defined.
+    ///
+    /// A method's postcondition frames itself; a function's reads the heap of its precondition.
+    pub(super) fn check_exhaled(&mut self, start: &State, env: &Env, contract: Contract) -> Option<Failure> {
+        let site = |clause: &Expr| Some(Site::new(Error::ContractNotWellformed, clause.span()));
+        let (pres, posts) = (exhaled(contract.pres), exhaled(contract.posts));
+        let precondition = |this: &mut Self| match &pres {
+            Some(pres) => this.produce_clauses(start.clone(), env, pres, None, &site),
+            None => single(start.clone(), ()),
+        };
+        let postcondition = |this: &mut Self| {
+            let Some(posts) = &posts else { return single(start.clone(), ()) };
+            let paths = this.produce_clauses(start.clone(), env, contract.pres, None, &site);
+            this.then(paths, |this, mut state, ()| {
+                state.old = state.heap.clone();
+                if !contract.is_function {
+                    state.heap = state.heap.emptied();
+                }
+                this.produce_clauses(state, env, posts, None, &site)
+            })
+        };
+        self.first_failure(precondition).or_else(|| self.first_failure(postcondition))
+    }
+
+    fn first_failure(&mut self, rule: impl Fn(&mut Self) -> Forked<()>) -> Option<Failure> {
+        let run = |this: &mut Self| rule(this)?.into_iter().try_for_each(|path| path.map(drop));
+        if self.speculate(run) {
+            return None;
+        }
+        let reported = self.failures.len();
+        let outcome = run(self);
+        let survived = self.failures.drain(reported..).next();
+        match outcome {
+            Err(Stop::Failed(failed)) => Some(survived.unwrap_or(*failed).failure),
+            Err(stop) => {
+                self.record(stop);
+                None
+            }
+            Ok(()) => survived.map(|failed| failed.failure),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Contract<'c> {
+    pub pres: &'c [Expr],
+    pub posts: &'c [Expr],
+    pub is_function: bool,
+}
