@@ -4,9 +4,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{env, fs};
 
-/// The code that decides whether a prepared program verifies. In a published package only `src` is there, and the
+/// The code that decides the report on a prepared program. In a published package only `src` is there, and the
 /// package's version pins the rest.
-const DECISIVE: [&str; 3] = ["src", "ir/src", "verifier/src"];
+const DECISIVE: [&str; 4] = ["src", "ir/src", "translate/src", "verifier/src"];
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

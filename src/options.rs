@@ -46,7 +46,7 @@ pub struct Options {
     pub exclude_methods: Option<String>,
     /// Verify only this share of the members.
     pub shard: Option<Shard>,
-    /// Remembers the members that verified, so that they are not verified again while they stay unchanged.
+    /// Remembers the answers for members, so that they are not verified again while they stay unchanged.
     pub cache: Option<Cache>,
 }
 

@@ -102,6 +102,7 @@ fn errors_and_checks_follow_edits_above_them() {
     cached(&sandbox, program);
     let moved = cached(&sandbox, &format!("\n\n{program}"));
     assert_eq!((errors(&moved)[0].1, moved["checks"][0]["line"].as_u64()), (3, Some(4)));
+    assert!(fresh(&moved).is_empty());
 }
 
 #[test]

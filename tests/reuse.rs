@@ -1,4 +1,4 @@
-//! A cache in memory gives the answers that verifying afresh gives, for members with errors and run-time checks too.
+//! A cache gives the answers that verifying afresh gives, for members with errors and run-time checks too.
 
 use germanium::{Cache, Checks, Input, Options, Outcome, Report};
 
@@ -23,6 +23,7 @@ method claims(n: Int) { if (n > 0) { assert claim(n) } }
 fn with_cache() -> Options {
     let mut options = Options::default();
     options.cache = Some(Cache::in_memory());
+    options.counterexamples = true;
     options
 }
 
@@ -32,11 +33,12 @@ fn reused<const N: usize>(file: &str, texts: [String; N]) -> [String; N] {
         let members = report.members.iter().map(|it| (&it.member, it.verdict, &it.checks, &it.exclusions));
         format!("{:#?}", (&report.errors, &report.warnings, Vec::from_iter(members)))
     };
-    let options = with_cache();
+    let (options, mut afresh) = (with_cache(), with_cache());
+    afresh.cache = None;
     texts.map(|text| {
         let input = Input::text(file, &text);
         let report = germanium::verify(&input, &options);
-        assert_eq!(findings(&report), findings(&germanium::verify(&input, &Options::default())), "{text}");
+        assert_eq!(findings(&report), findings(&germanium::verify(&input, &afresh)), "{text}");
         Vec::from_iter(report.members.iter().filter(|it| it.cached).map(|it| &*it.member.name)).join(" ")
     })
 }

@@ -1,29 +1,58 @@
 //! Remembers the reports of members that have something to say: errors, warnings or run-time checks.
 //!
 //! Such a report has positions and quotes the source. So its key also covers the text of the member and of the members
-//! that it uses, its *anchors*, and each position in it moves with the anchor that holds it.
+//! that it uses, its *anchors*, and each position is kept relative to the anchor that holds it.
 
 use germanium_ir::Span;
+use serde::{Deserialize, Serialize};
 
 use super::Key;
 use crate::report::Sources;
-use crate::{Location, MemberReport, Options, Statistics, Verdict};
-
-/// Where a member and the members that it uses are in today's text.
-pub(crate) struct Anchors {
-    pub(super) key: Key,
-    places: Vec<Location>,
-}
-
-#[derive(Clone)]
-pub(super) struct Findings {
-    report: MemberReport,
-    /// Where the anchors were when the report was made.
-    places: Vec<Location>,
-}
+use crate::{Binding, Branch, Check, CheckKind, Diagnostic, Exclusion, Location, MemberReport, Position, Verdict};
 
 /// A member's place, and a hash of its text and of the column at which that starts.
 pub(crate) struct Anchor(Location, Key);
+
+/// Where a member and the members that it uses are in today's text.
+pub(crate) struct Anchors<'a> {
+    pub(super) key: Key,
+    places: Vec<&'a Location>,
+}
+
+/// A report without its member. It has no tags, since a member that has text has none.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Findings {
+    pub(crate) proved: usize,
+    errors: Vec<Remark>,
+    warnings: Vec<Remark>,
+    checks: Vec<(Option<Place>, Kind, String)>,
+    exclusions: Vec<(Option<Place>, String)>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Remark {
+    id: String,
+    message: String,
+    place: Option<Place>,
+    branches: Vec<(Option<Place>, String, bool)>,
+    counterexample: Vec<(String, String)>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Kind(#[serde(with = "Kinds")] CheckKind);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "CheckKind")]
+enum Kinds {
+    Value,
+    Permission,
+    Predicate,
+    Separation,
+}
+
+/// An anchor's number, then the start and the end, each as the lines below the anchor's first and a column.
+#[derive(Serialize, Deserialize)]
+struct Place(usize, [(u32, u32); 2]);
 
 impl Anchor {
     /// Nothing for a member that no text stands for.
@@ -34,44 +63,84 @@ impl Anchor {
     }
 }
 
-impl Anchors {
+impl<'a> Anchors<'a> {
     /// `content` is the key of the member's proof. Its own anchor comes first.
-    pub(crate) fn new<'a>(content: Key, anchors: impl Iterator<Item = &'a Anchor>, options: &Options) -> Anchors {
-        let (places, texts): (Vec<_>, Vec<_>) = anchors.map(|Anchor(place, text)| (place.clone(), *text)).unzip();
-        Anchors { key: Key::of(&(content, texts, options.counterexamples)), places }
-    }
-}
-
-impl Findings {
-    /// Nothing, unless the member got a definite answer.
-    pub(super) fn new(report: &MemberReport, anchors: &Anchors) -> Option<Findings> {
-        let is_definite = matches!(report.verdict, Verdict::Verified | Verdict::Failed);
-        is_definite.then(|| Findings { report: report.clone(), places: anchors.places.clone() })
+    pub(crate) fn new(content: Key, anchors: impl Iterator<Item = &'a Anchor>, counterexamples: bool) -> Anchors<'a> {
+        let (places, texts): (Vec<_>, Vec<_>) = anchors.map(|Anchor(place, text)| (place, *text)).unzip();
+        Anchors { key: Key::of(&(content, texts, counterexamples)), places }
     }
 
-    /// The report with today's positions. Nothing if one of them lies outside every anchor.
-    pub(super) fn moved_to(self, anchors: &Anchors) -> Option<MemberReport> {
-        let Findings { mut report, places } = self;
-        for location in locations(&mut report) {
-            let (old, new) = places.iter().zip(&anchors.places).find(|(old, _)| old.contains(location))?;
-            location.file.clone_from(&new.file);
-            for position in [&mut location.start, &mut location.end] {
-                position.line = position.line - old.start.line + new.start.line;
-            }
+    /// Nothing, unless the member got a definite answer and each position lies in an anchor.
+    ///
+    /// The report is taken apart without `..`, so that a field cannot be left out unnoticed.
+    pub(super) fn pack(&self, report: &MemberReport) -> Option<Findings> {
+        let MemberReport { verdict, errors, warnings, checks, exclusions, statistics, member: _, cached: _ } = report;
+        matches!(verdict, Verdict::Verified | Verdict::Failed).then_some(())?;
+        Some(Findings {
+            proved: statistics.proved,
+            errors: all(errors, |it| self.remark(it))?,
+            warnings: all(warnings, |it| self.remark(it))?,
+            checks: all(checks, |Check { location, kind, text, tag: _ }| {
+                Some((self.place(location)?, Kind(*kind), text.clone()))
+            })?,
+            exclusions: all(exclusions, |Exclusion { location, text, tag: _ }| {
+                Some((self.place(location)?, text.clone()))
+            })?,
+        })
+    }
+
+    /// Adds the findings, with today's positions, to the report of a member that has none.
+    pub(crate) fn unpack(&self, findings: Findings, silent: MemberReport) -> MemberReport {
+        let check = |(place, Kind(kind), text)| Check { location: self.location(place), kind, text, tag: None };
+        let exclusion = |(place, text)| Exclusion { location: self.location(place), text, tag: None };
+        MemberReport {
+            verdict: if findings.errors.is_empty() { Verdict::Verified } else { Verdict::Failed },
+            errors: findings.errors.into_iter().map(|it| self.diagnostic(it)).collect(),
+            warnings: findings.warnings.into_iter().map(|it| self.diagnostic(it)).collect(),
+            checks: findings.checks.into_iter().map(check).collect(),
+            exclusions: findings.exclusions.into_iter().map(exclusion).collect(),
+            ..silent
         }
-        let statistics = Statistics { proved: report.statistics.proved, ..Statistics::default() };
-        Some(MemberReport { cached: true, statistics, ..report })
+        .arranged()
+    }
+
+    fn remark(&self, diagnostic: &Diagnostic) -> Option<Remark> {
+        let Diagnostic { id, message, location, branches, counterexample, tag: _ } = diagnostic;
+        Some(Remark {
+            id: id.clone(),
+            message: message.clone(),
+            place: self.place(location)?,
+            branches: all(branches, |it| Some((self.place(&it.location)?, it.condition.clone(), it.holds)))?,
+            counterexample: counterexample.iter().map(|it| (it.name.clone(), it.value.clone())).collect(),
+        })
+    }
+
+    fn diagnostic(&self, remark: Remark) -> Diagnostic {
+        let branch = |(place, condition, holds)| Branch { condition, holds, location: self.location(place) };
+        Diagnostic {
+            location: self.location(remark.place),
+            branches: remark.branches.into_iter().map(branch).collect(),
+            counterexample: remark.counterexample.into_iter().map(|(name, value)| Binding { name, value }).collect(),
+            ..Diagnostic::new(remark.id, remark.message)
+        }
+    }
+
+    /// Nothing for a location outside every anchor.
+    fn place(&self, location: &Option<Location>) -> Option<Option<Place>> {
+        let Some(location) = location else { return Some(None) };
+        let anchor = self.places.iter().position(|it| it.contains(location))?;
+        let relative = |it: Position| (it.line - self.places[anchor].start.line, it.column);
+        Some(Some(Place(anchor, [location.start, location.end].map(relative))))
+    }
+
+    fn location(&self, place: Option<Place>) -> Option<Location> {
+        let Place(anchor, ends) = place?;
+        let anchor = self.places.get(anchor)?;
+        let [start, end] = ends.map(|(lines, column)| Position { line: anchor.start.line + lines, column });
+        Some(Location::new(&anchor.file, start, end))
     }
 }
 
-/// The report is taken apart without `..`, so that a field with a position cannot be left out unnoticed.
-fn locations(report: &mut MemberReport) -> impl Iterator<Item = &mut Location> {
-    let MemberReport { member, errors, warnings, checks, exclusions, verdict: _, cached: _, statistics: _ } = report;
-    let diagnostics = errors.iter_mut().chain(warnings);
-    let of_diagnostics =
-        diagnostics.flat_map(|it| it.branches.iter_mut().map(|it| &mut it.location).chain([&mut it.location]));
-    (of_diagnostics.chain([&mut member.location]))
-        .chain(checks.iter_mut().map(|it| &mut it.location))
-        .chain(exclusions.iter_mut().map(|it| &mut it.location))
-        .flatten()
+fn all<T, U>(items: &[T], convert: impl Fn(&T) -> Option<U>) -> Option<Vec<U>> {
+    items.iter().map(convert).collect()
 }

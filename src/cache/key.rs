@@ -54,9 +54,8 @@ fn context(program: &Program, has_recursion: bool, options: &Options) -> Key {
     let Program { domains, fields, entry, functions: _, predicates: _, methods: _ } = program;
     let build = (env!("CARGO_PKG_VERSION"), env!("GERMANIUM_BUILD"), crate::solver_version());
     let settings = germanium_verifier::Options { counterexamples: false, smt_log: None, ..options.for_verifier() };
-    let ground = ground_domains(program);
+    let (ground, traits) = rayon::join(|| ground_domains(program), || (has_recursion, Traits::of(program)));
     let declared = (each(domains), each(fields), entry);
-    let traits = (has_recursion, Traits::of(program));
     Key::of(&(build, format!("{settings:?}"), declared, ground.axioms, ground.unique, traits))
 }
 

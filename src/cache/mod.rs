@@ -1,8 +1,7 @@
-//! Remembers which members verified.
+//! Remembers the answers for members.
 //!
-//! A key is a hash of all that a member's proof can depend on, positions aside. An entry is made only for a member
-//! that verified with nothing to say: no warning and no run-time check. So an entry holds no position that could go
-//! stale, and losing one costs only time. The reports of the other members are kept apart, as `findings`.
+//! A key is a hash of all that a member's proof can depend on, positions aside. That is enough for a member that
+//! verified with nothing to say: no warning and no run-time check. The others have a stricter key: see `findings`.
 
 mod findings;
 mod key;
@@ -23,29 +22,36 @@ use crate::MemberReport;
 
 /// The folder of this format's entries, inside the user's.
 const FORMAT: &str = "v1";
-/// How many entries, and how many findings, a cache in memory keeps at least.
-const ENTRIES: usize = 1 << 16;
-const FINDINGS: usize = 1 << 11;
+/// How many entries without findings, and how many with, a cache in memory keeps at least.
+const SILENT: usize = 1 << 16;
+const WITH_FINDINGS: usize = 1 << 11;
+/// The most bytes that are read of a file in the folder.
+const MAX_ENTRY: u64 = 16 << 20;
 
 /// A store of the answers for members. Its clones share it, and any number of threads may use it at once.
 #[derive(Clone)]
 pub struct Cache {
     store: Arc<Store>,
-    findings: Option<Arc<Recent<Findings>>>,
+    keeps_findings: bool,
 }
 
-/// The value of an entry is the number of obligations that were proved.
+/// An entry is JSON: the number of obligations that were proved, or else [`Findings`].
 enum Store {
-    Memory(Recent<usize>),
+    /// One map for each [`Shelf`].
+    Memory([Recent<String>; 2]),
     Folder(PathBuf),
+}
+
+#[derive(Clone, Copy)]
+enum Shelf {
+    Silent,
+    WithFindings,
 }
 
 impl Cache {
     /// An empty cache of bounded size, which forgets what was least recently used.
-    ///
-    /// Unlike one in a folder, it also keeps the members that have errors, warnings or run-time checks.
     pub fn in_memory() -> Cache {
-        Cache { store: Arc::new(Store::Memory(Recent::new(ENTRIES))), findings: Some(Arc::new(Recent::new(FINDINGS))) }
+        Cache { store: Arc::new(Store::Memory([SILENT, WITH_FINDINGS].map(Recent::new))), keeps_findings: true }
     }
 
     /// The cache in `folder`, which is created if need be. Several processes may share it.
@@ -54,51 +60,62 @@ impl Cache {
     pub fn in_folder(folder: impl Into<PathBuf>) -> std::io::Result<Cache> {
         let folder = folder.into().join(FORMAT);
         fs::create_dir_all(&folder)?;
-        Ok(Cache { store: Arc::new(Store::Folder(folder)), findings: None })
+        Ok(Cache { store: Arc::new(Store::Folder(folder)), keeps_findings: true })
     }
 
     /// Findings list the run-time checks, but hold no code for them: a program that is to run must do without.
     pub(crate) fn without_findings(&self) -> Cache {
-        Cache { store: self.store.clone(), findings: None }
+        Cache { store: self.store.clone(), keeps_findings: false }
     }
 
     pub(crate) fn keeps_findings(&self) -> bool {
-        self.findings.is_some()
+        self.keeps_findings
     }
 
-    pub(crate) fn get_findings(&self, anchors: &Anchors) -> Option<MemberReport> {
-        self.findings.as_ref()?.get(anchors.key)?.moved_to(anchors)
-    }
-
-    pub(crate) fn insert_findings(&self, anchors: &Anchors, report: &MemberReport) {
-        if let Some((recent, findings)) = self.findings.as_ref().zip(Findings::new(report, anchors)) {
-            recent.insert(anchors.key, findings);
-        }
-    }
-
+    /// The number of obligations that were proved.
     pub(crate) fn get(&self, key: Key) -> Option<usize> {
-        match &*self.store {
-            Store::Memory(recent) => recent.get(key),
-            Store::Folder(folder) => {
-                let mut text = String::new();
-                fs::File::open(folder.join(key.to_string())).ok()?.take(200).read_to_string(&mut text).ok()?;
-                let proved = text.split(' ').next()?.parse().ok()?;
-                (text == entry(key, proved)).then_some(proved)
-            }
-        }
+        self.store.get(Shelf::Silent, key)?.parse().ok()
     }
 
     pub(crate) fn insert(&self, key: Key, proved: usize) {
-        match &*self.store {
-            Store::Memory(recent) => recent.insert(key, proved),
-            // A write that fails, or that a reader overtakes, fails the checksum and is a miss.
-            Store::Folder(folder) => drop(fs::write(folder.join(key.to_string()), entry(key, proved))),
+        self.store.insert(Shelf::Silent, key, proved.to_string());
+    }
+
+    pub(crate) fn get_findings(&self, anchors: &Anchors<'_>) -> Option<Findings> {
+        serde_json::from_str(&self.store.get(Shelf::WithFindings, anchors.key)?).ok()
+    }
+
+    pub(crate) fn insert_findings(&self, anchors: &Anchors<'_>, report: &MemberReport) {
+        if let Some(entry) = anchors.pack(report).and_then(|findings| serde_json::to_string(&findings).ok()) {
+            self.store.insert(Shelf::WithFindings, anchors.key, entry);
         }
     }
 }
 
-fn entry(key: Key, proved: usize) -> String {
-    format!("{proved} {}\n", Key::of(&(key, proved)))
+impl Store {
+    fn get(&self, shelf: Shelf, key: Key) -> Option<String> {
+        match self {
+            Store::Memory(shelves) => shelves[shelf as usize].get(key),
+            Store::Folder(folder) => {
+                let mut text = String::new();
+                fs::File::open(folder.join(key.to_string())).ok()?.take(MAX_ENTRY).read_to_string(&mut text).ok()?;
+                let (entry, _) = text.rsplit_once(' ')?;
+                (text == with_checksum(key, entry)).then(|| entry.to_owned())
+            }
+        }
+    }
+
+    fn insert(&self, shelf: Shelf, key: Key, entry: String) {
+        match self {
+            Store::Memory(shelves) => shelves[shelf as usize].insert(key, entry),
+            // A write that fails, or that a reader overtakes, fails the checksum and is a miss.
+            Store::Folder(folder) => drop(fs::write(folder.join(key.to_string()), with_checksum(key, &entry))),
+        }
+    }
+}
+
+fn with_checksum(key: Key, entry: &str) -> String {
+    format!("{entry} {}\n", Key::of(&(key, entry)))
 }
 
 impl fmt::Debug for Cache {

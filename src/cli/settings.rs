@@ -17,7 +17,7 @@ pub(super) struct Settings {
     /// Verify on this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Remember here which members verified, and skip them while they stay unchanged
+    /// Remember the answers for members here, and reuse them while the members stay unchanged
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
 }

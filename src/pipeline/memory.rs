@@ -11,42 +11,57 @@ use crate::dependencies::{Dependencies, Member};
 use crate::report::Describer;
 use crate::{Cache, MemberReport, Options};
 
-pub(super) struct Memory<'o> {
-    cache: &'o Cache,
-    keys: FxHashMap<Name, (Key, Option<Anchors>)>,
+pub(super) struct Memory<'a> {
+    cache: &'a Cache,
+    counterexamples: bool,
+    dependencies: Dependencies<'a>,
+    /// The index and the key of each selected member.
+    keys: FxHashMap<&'a Name, (usize, Key)>,
+    anchors: Vec<Option<Anchor>>,
 }
 
-impl<'o> Memory<'o> {
+impl<'a> Memory<'a> {
     /// Nothing, if there is no cache.
-    pub(super) fn new(loaded: &Loaded, selected: &[usize], options: &'o Options) -> Option<Memory<'o>> {
+    pub(super) fn new(loaded: &'a Loaded, selected: &[usize], options: &'a Options) -> Option<Memory<'a>> {
         let cache = options.cache.as_ref()?;
         let dependencies = Dependencies::new(&loaded.program);
         let (members, keys) = (dependencies.members(), Keys::new(&loaded.program, &dependencies, options));
-        let anchor = |it: &Member<'_>| cache.keeps_findings().then(|| Anchor::of(it.span(), &loaded.sources))?;
-        let anchors: Vec<_> = members.par_iter().map(anchor).collect();
-        let entry = |&index: &usize| {
-            let key = keys.of(index);
-            let anchors = anchors[index].as_ref().map(|own| {
-                let used = dependencies.of(index).into_iter().filter_map(|it| anchors[it].as_ref());
-                Anchors::new(key, [own].into_iter().chain(used), options)
-            });
-            (members[index].name().clone(), (key, anchors))
-        };
-        Some(Memory { cache, keys: selected.par_iter().map(entry).collect() })
+        // Whoever asks for the solver's log wants that of the members that fail.
+        let keeps_findings = cache.keeps_findings() && options.smt_log.is_none();
+        let anchor = |it: &Member<'_>| keeps_findings.then(|| Anchor::of(it.span(), &loaded.sources))?;
+        Some(Memory {
+            cache,
+            counterexamples: options.counterexamples,
+            keys: selected.par_iter().map(|&index| (members[index].name(), (index, keys.of(index)))).collect(),
+            anchors: members.par_iter().map(anchor).collect(),
+            dependencies,
+        })
     }
 
     pub(super) fn recall(&self, member: Member<'_>, describer: &Describer<'_>) -> Option<MemberReport> {
-        let (key, anchors) = self.keys.get(member.name())?;
-        let silent = self.cache.get(*key).map(|proved| describer.cached(member, proved));
-        silent.or_else(|| self.cache.get_findings(anchors.as_ref()?))
+        let &(index, key) = self.keys.get(member.name())?;
+        if let Some(proved) = self.cache.get(key) {
+            return Some(describer.cached(member, proved));
+        }
+        let anchors = self.anchors(index, key)?;
+        let findings = self.cache.get_findings(&anchors)?;
+        let silent = describer.cached(member, findings.proved);
+        Some(anchors.unpack(findings, silent))
     }
 
     pub(super) fn remember(&self, report: &verifier::MemberReport, described: &MemberReport) {
-        match self.keys.get(&report.name) {
-            Some((key, _)) if has_nothing_to_say(report) => self.cache.insert(*key, report.statistics.proved),
-            Some((_, Some(anchors))) => self.cache.insert_findings(anchors, described),
-            _ => {}
+        let Some(&(index, key)) = self.keys.get(&report.name) else { return };
+        if has_nothing_to_say(report) {
+            self.cache.insert(key, report.statistics.proved);
+        } else if let Some(anchors) = self.anchors(index, key) {
+            self.cache.insert_findings(&anchors, described);
         }
+    }
+
+    fn anchors(&self, index: usize, key: Key) -> Option<Anchors<'_>> {
+        let own = self.anchors[index].as_ref()?;
+        let used = self.dependencies.of(index).into_iter().filter_map(|it| self.anchors[it].as_ref());
+        Some(Anchors::new(key, [own].into_iter().chain(used), self.counterexamples))
     }
 }
 

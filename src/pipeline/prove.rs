@@ -71,7 +71,8 @@ impl Proof {
             }
             job.tell(Progress::Finished(Box::new(described)));
         };
-        let verified = verifier::verify(program, &settings, &finished);
+        let all_cached = reports.len() == selected.len();
+        let verified = if all_cached { Ok(Vec::new()) } else { verifier::verify(program, &settings, &finished) };
         for report in verified.map_err(|diagnostic| Refusal::of(&[diagnostic], self.loaded.sources.clone()))? {
             reports.insert(report.name.clone(), describer.member(&report));
             self.residuals.insert(report.name, report.residual);

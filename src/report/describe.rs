@@ -30,7 +30,7 @@ impl<'p> Describer<'p> {
         if report.finished {
             self.add_findings(report, &mut member);
         }
-        member
+        member.arranged()
     }
 
     pub(crate) fn cached(&self, member: Member<'_>, proved: usize) -> MemberReport {
@@ -48,8 +48,6 @@ impl<'p> Describer<'p> {
         for it in &report.diagnostics {
             if it.is_error() { &mut member.errors } else { &mut member.warnings }.push(self.sources.diagnostic(it));
         }
-        Diagnostic::arrange(&mut member.errors);
-        Diagnostic::arrange(&mut member.warnings);
         member.verdict = match report.diagnostics.iter().find(|it| it.is_error()) {
             Some(it) if it.kind == DiagnosticKind::Unsupported => Verdict::Unsupported,
             Some(_) => Verdict::Rejected,
@@ -123,8 +121,6 @@ impl<'p> Describer<'p> {
                 text: self.conjunction(separate.iter().map(|check| &check.subject)),
             }));
         }
-        listed.sort();
-        listed.dedup();
         listed
     }
 
@@ -157,7 +153,6 @@ impl<'p> Describer<'p> {
                 listed.push(Exclusion { location: self.sources.locate(span), text, tag: self.sources.tag(span) });
             }
         }
-        listed.sort();
         listed
     }
 

@@ -211,6 +211,18 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     items
 }
 
+impl MemberReport {
+    /// With each list in the order of its positions.
+    pub(crate) fn arranged(mut self) -> MemberReport {
+        Diagnostic::arrange(&mut self.errors);
+        Diagnostic::arrange(&mut self.warnings);
+        self.checks.sort();
+        self.checks.dedup();
+        self.exclusions.sort();
+        self
+    }
+}
+
 impl Verdict {
     /// The verdict in lower case, as the JSON output has it.
     pub fn name(self) -> &'static str {
