@@ -45,7 +45,7 @@ enum Kind {
     Local,
     /// Two labels of one name are left to the consistency check.
     Label,
-    /// A domain's type parameter clashes only with globals.
+    /// A domain's type parameter clashes only with globals and with its siblings.
     TypeParam,
 }
 
@@ -162,7 +162,7 @@ impl Kind {
     fn clashes_with(self, other: Kind) -> bool {
         match (self, other) {
             (Kind::Label, Kind::Label) => false,
-            (Kind::TypeParam, other) | (other, Kind::TypeParam) => other == Kind::Global,
+            (Kind::TypeParam, other) | (other, Kind::TypeParam) => matches!(other, Kind::Global | Kind::TypeParam),
             _ => true,
         }
     }

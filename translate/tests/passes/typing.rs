@@ -238,3 +238,8 @@ fn nesting_is_bounded() {
     let test = move || assert_eq!((errors_at(MAX_DEPTH), errors_at(MAX_DEPTH + 1)), (0, 1));
     std::thread::Builder::new().stack_size(STACK_SIZE).spawn(test).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_bound_variable_may_have_the_name_of_a_type_parameter() {
+    assert_eq!(validate::typing(&crate::viper("domain D[T] { axiom { forall T: T :: T == T } }")), []);
+}

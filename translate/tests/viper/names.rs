@@ -19,6 +19,8 @@ fn no_shadowing() {
         + domain D[T] { function k(f: Int, T: T): Int }
         - domain D { function k(x: Int, x: Int): Int }
         - domain D[g] {}
+        + domain D[T] { axiom { forall T: T :: T == T } } domain E[T] {}
+        - domain D[T, T] {}
     ";
     assert_snapshot!(check(GIVEN, cases));
 }

@@ -38,12 +38,14 @@ impl<'p> Checker<'p> {
 
     fn domain(&mut self, domain: &'p Domain) {
         domain.interpretation.iter().for_each(|sort| self.string(sort, domain.span));
-        self.scoped(domain.type_params.iter().map(|it| (it, Meaning::TypeParameter, domain.span)), |this| {
-            domain.functions.iter().for_each(|it| this.domain_function(it));
-            for axiom in &domain.axioms {
-                this.value(&axiom.body, &Type::Bool, Place { in_axiom: true, ..Place::default() });
-            }
-        });
+        // A type parameter clashes with a member or another type parameter, but not with a bound variable.
+        self.scoped(domain.type_params.iter().map(|it| (it, Meaning::TypeParameter, domain.span)), |_| {});
+        self.type_params = &domain.type_params;
+        domain.functions.iter().for_each(|it| self.domain_function(it));
+        for axiom in &domain.axioms {
+            self.value(&axiom.body, &Type::Bool, Place { in_axiom: true, ..Place::default() });
+        }
+        self.type_params = &[];
     }
 
     /// Its parameters are in no scope, so they may have any names that differ from each other.

@@ -21,7 +21,12 @@ pub fn typing(program: &Program) -> Vec<Diagnostic> {
     if let Err(error) = limits::check(program) {
         return vec![error];
     }
-    let mut checker = Checker { members: Members::of(program), scope: FxHashMap::default(), errors: IndexSet::new() };
+    let mut checker = Checker {
+        members: Members::of(program),
+        scope: FxHashMap::default(),
+        type_params: &[],
+        errors: IndexSet::new(),
+    };
     checker.program(program);
     let mut errors = Vec::from_iter(checker.errors);
     errors.extend(intrinsics::check(program));
@@ -32,6 +37,8 @@ struct Checker<'p> {
     members: Members<'p>,
     /// Viper has one namespace and no shadowing, so a name means one thing at a time.
     scope: FxHashMap<&'p Name, Meaning<'p>>,
+    /// Those of the domain that is being checked.
+    type_params: &'p [Name],
     errors: IndexSet<Diagnostic>,
 }
 

@@ -66,7 +66,7 @@ impl<'p> Checker<'p> {
 
     pub(super) fn ty(&mut self, ty: &Type, span: Span) {
         match ty {
-            Type::Var(name) if self.scope.get(name) != Some(&Meaning::TypeParameter) => {
+            Type::Var(name) if !self.type_params.contains(name) => {
                 self.error(span, format!("undeclared type parameter `{name}`"));
             }
             Type::Domain(name, args) => match self.members.domains.get(&**name) {
