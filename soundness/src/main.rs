@@ -9,7 +9,7 @@ use clap::{Args, Parser};
 use germanium_soundness::{Tally, Violation, gradual, on_worker, viper};
 
 /// Silicon takes longer to start than to verify a generated method.
-const METHODS_IN_A_FILE: u64 = 25;
+const METHODS_IN_A_FILE: u64 = 250;
 
 /// Tests Germanium on generated programs. Exits with 1 if one violates a property.
 #[derive(Parser)]
@@ -92,7 +92,7 @@ impl Run {
                 violations += 1;
             }
             seed += 1;
-            if (seed - self.seed) % 1000 == 0 {
+            if (seed - self.seed).is_multiple_of(1000) {
                 eprintln!("{} programs, {violations} violations, next seed {seed}", tally.get("programs"));
             }
         }

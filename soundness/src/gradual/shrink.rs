@@ -8,9 +8,9 @@ type Traversal<T> = fn(&mut Program, &mut dyn FnMut(&mut T));
 
 pub(super) fn reductions(program: &Program) -> Vec<Program> {
     let mut smaller = without_a_driver(program);
-    replace_each(program, blocks, smaller_blocks, &mut smaller);
+    replace_each(program, blocks, |it| smaller_blocks(it), &mut smaller);
     replace_each(program, Program::each_spec, more_precise, &mut smaller);
-    replace_each(program, conjunctions, smaller_conjunctions, &mut smaller);
+    replace_each(program, conjunctions, |it| smaller_conjunctions(it), &mut smaller);
     replace_each(program, exprs, smaller_exprs, &mut smaller);
     let texts = |program: &Program| [0, super::weaken::WEAKEST].map(|level| super::print::print(program, level));
     let own = texts(program);
@@ -64,7 +64,7 @@ fn exprs(program: &mut Program, visit: &mut dyn FnMut(&mut Expr)) {
     }
 }
 
-fn smaller_blocks(block: &Vec<Stmt>) -> Vec<Vec<Stmt>> {
+fn smaller_blocks(block: &[Stmt]) -> Vec<Vec<Stmt>> {
     spliced(block, |stmt| match stmt {
         Stmt::If(_, then, otherwise) => vec![then.clone(), otherwise.clone()],
         Stmt::While { body, .. } => vec![body.clone()],
@@ -72,7 +72,7 @@ fn smaller_blocks(block: &Vec<Stmt>) -> Vec<Vec<Stmt>> {
     })
 }
 
-fn smaller_conjunctions(conjuncts: &Vec<Formula>) -> Vec<Vec<Formula>> {
+fn smaller_conjunctions(conjuncts: &[Formula]) -> Vec<Vec<Formula>> {
     spliced(conjuncts, |conjunct| match conjunct {
         Formula::If(_, then, otherwise) => vec![then.clone(), otherwise.clone()],
         Formula::Until(_, formula) => vec![vec![*formula.clone()]],
