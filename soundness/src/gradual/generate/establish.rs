@@ -69,6 +69,7 @@ impl Generator<'_> {
         match (taken.is_empty(), skipped.is_empty()) {
             (true, _) => self.establish_all(draft, otherwise, means),
             (_, true) => self.establish_all(draft, then, means),
+            _ if condition.has_peek() => None,
             _ => {
                 let (mut taken, mut skipped) = (Draft::new(taken), Draft::new(skipped));
                 self.establish_all(&mut taken, then, means)?;
