@@ -35,7 +35,10 @@ pub(super) fn diagnostics(report: &Report) -> String {
 }
 
 fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> String {
-    let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(&diagnostic.id));
+    // The level and the id already say what Silicon's prefix does.
+    let title = diagnostic.message.split_once(" warning: ").filter(|_| diagnostic.id.ends_with(".warning"));
+    let mut group =
+        Group::with_title(level.primary_title(title.map_or(&*diagnostic.message, |it| it.1)).id(&diagnostic.id));
     if let Some(at) = &diagnostic.location {
         let path = at.file.to_string_lossy();
         group = match report.source(&at.file).and_then(|source| Some((source, first_line(source, at)?))) {

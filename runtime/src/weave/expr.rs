@@ -193,10 +193,8 @@ impl Builder<'_, '_> {
             BinOp::Rem => self.divide(expr, Operator::Rem, a, b, right),
             BinOp::Div => self.divide(expr, Operator::Div, a, b, right),
             BinOp::Mod => self.divide(expr, Operator::Mod, a, b, right),
-            BinOp::Shl | BinOp::Shr => {
-                self.guard(below(b.clone(), Term::Const(32)), Fault::Shift, span);
-                Term::binary(if op == BinOp::Shl { Operator::Shl } else { Operator::Shr }, a, b)
-            }
+            BinOp::Shl => self.shift(Operator::Shl, a, b, span),
+            BinOp::Shr => self.shift(Operator::Shr, a, b, span),
             _ => return Err(self.cannot_run(expr, &self.plan.source.notation.expr(expr))),
         })
     }
@@ -204,6 +202,17 @@ impl Builder<'_, '_> {
     fn arithmetic(&mut self, operator: Operator, fits: Operator, a: Term, b: Term, span: Span) -> Term {
         self.guard(Term::binary(fits, a.clone(), b.clone()), Fault::Overflow(64), span);
         Term::binary(operator, a, b)
+    }
+
+    /// In a specification, as in its proof, a distance beyond the word shifts all bits out.
+    fn shift(&mut self, operator: Operator, a: Term, b: Term, span: Span) -> Term {
+        if self.context.mode == Mode::Code {
+            self.guard(below(b.clone(), Term::Const(32)), Fault::Shift, span);
+            return Term::binary(operator, a, b);
+        }
+        let (distance, shifted) = (b.wrapped(), |distance| Term::binary(operator, a.clone(), distance));
+        let emptied = if operator == Operator::Shl { Term::Const(0) } else { shifted(Term::Const(31)) };
+        Term::Cond(below(distance.clone(), Term::Const(32)).into(), shifted(distance).into(), emptied.into())
     }
 
     fn divide(&mut self, expr: &Expr, operator: Operator, a: Term, b: Term, divisor: &Expr) -> Term {

@@ -61,12 +61,9 @@ impl Builder<'_, '_> {
 
     fn walk_conjunct(&mut self, conjunct: &Expr, walk: Walk, tail: Option<&Tail>) -> Result<()> {
         match conjunct.kind() {
-            ExprKind::Acc(location, amount) => {
-                if walk != Walk::Read && !matches!(amount.kind(), ExprKind::FullPerm) {
-                    return Err(self.cannot_run(amount, "A fraction of a permission"));
-                }
-                self.claim(location, walk, tail)
-            }
+            ExprKind::Acc(location, amount) if *amount.kind() == ExprKind::FullPerm => self.claim(location, walk, tail),
+            ExprKind::Acc(location, amount) if walk == Walk::Read => self.read_with(location, amount),
+            ExprKind::Acc(_, amount) => Err(self.cannot_run(amount, "A fraction of a permission")),
             // AssertIfA and AssertIfB
             ExprKind::Cond(condition, then, otherwise) if walk.checks() || !conjunct.is_pure() => {
                 let condition = self.eval(condition)?;
@@ -91,6 +88,22 @@ impl Builder<'_, '_> {
                 self.check(holds, Reason::False(conjunct));
                 Ok(())
             }
+        }
+    }
+
+    /// Any positive amount asks for the location, and none asks for nothing.
+    fn read_with(&mut self, location: &Expr, amount: &Expr) -> Result<()> {
+        match amount.kind() {
+            ExprKind::NoPerm => Ok(()),
+            ExprKind::Cond(condition, then, otherwise) => {
+                let condition = self.eval(condition)?;
+                let mut arm = |arm| self.collect(|b| b.within(|b| b.read_with(location, arm)));
+                let ((then, ()), (otherwise, ())) = (arm(then)?, arm(otherwise)?);
+                self.branch(condition, then, otherwise);
+                Ok(())
+            }
+            _ if is_positive(amount) => self.claim(location, Walk::Read, None),
+            _ => Err(self.cannot_run(amount, "An amount that may be zero")),
         }
     }
 
@@ -190,5 +203,14 @@ impl Builder<'_, '_> {
     /// Only an imprecise formula may read what it does not frame itself.
     pub(super) fn mode_of(&self, formula: &[Expr]) -> Mode {
         if self.plan.source.precision.is_imprecise(formula) { Mode::Framing } else { Mode::Specification }
+    }
+}
+
+fn is_positive(amount: &Expr) -> bool {
+    match amount.kind() {
+        ExprKind::FullPerm | ExprKind::Wildcard => true,
+        ExprKind::Int(value) => *value > 0.into(),
+        ExprKind::Binary(BinOp::Fraction | BinOp::Mul | BinOp::Add, a, b) => is_positive(a) && is_positive(b),
+        _ => false,
     }
 }

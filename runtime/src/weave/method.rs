@@ -1,9 +1,10 @@
 //! The procedure of a method: its frame, its body and its exit.
 
-use germanium_ir::cfg::BlockId;
+use germanium_ir::cfg::{BlockId, Cfg, Instruction};
 use germanium_ir::failure::Error;
 use germanium_ir::residual::{Action, Point, Step};
 use germanium_ir::{Expr, Name, StmtKind};
+use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
@@ -127,18 +128,26 @@ fn add_with_sources(body: &Body, mut pending: Vec<Name>, captured: &mut FxHashSe
 }
 
 /// For the entry and each label, the variables that no later statement assigns. The verifier accepts `old[l]` only where
-/// every path has passed `l` since entering the loops around it, so an earlier statement cannot come in between.
+/// every path has passed `l` since entering the loops around it, so back edges do not count.
 fn settled_variables(body: &Body) -> FxHashMap<Option<Name>, FxHashSet<Name>> {
-    let mut variables: FxHashSet<Name> = body.method.params.iter().map(|it| it.name.clone()).collect();
-    let mut settled = FxHashMap::from_iter([(None, variables.clone())]);
-    body.block.walk(&mut |stmt| {
-        if let StmtKind::Label { name, .. } = &stmt.kind {
-            settled.insert(Some(name.clone()), variables.clone());
-        }
-        for target in stmt.targets() {
-            settled.values_mut().for_each(|it| _ = it.remove(&target.name));
-            variables.insert(target.name.clone());
-        }
+    let Cfg { graph, order, .. } = &body.cfg;
+    let assigned = |block: BlockId| {
+        let locals = graph[block].instructions.iter().flat_map(|instruction| match instruction {
+            Instruction::Declare(locals) => *locals,
+            Instruction::Stmt(stmt) => stmt.targets(),
+        });
+        locals.map(|local| local.name.clone())
+    };
+    let params = body.method.params.iter().map(|it| it.name.clone());
+    let variables: FxHashSet<Name> = params.chain(order.iter().flat_map(|&it| assigned(it))).collect();
+    let forwards = EdgeFiltered::from_fn(graph, |edge| graph[edge.source()].rank < graph[edge.target()].rank);
+    let settled_from = |start: BlockId| {
+        let later = Dfs::new(&forwards, start).iter(&forwards).flat_map(assigned).collect();
+        &variables - &later
+    };
+    let labels = order.iter().filter_map(|&block| match &graph[block].head?.kind {
+        StmtKind::Label { name, .. } => Some((Some(name.clone()), settled_from(block))),
+        _ => None,
     });
-    settled
+    labels.chain([(None, settled_from(body.cfg.entry))]).collect()
 }

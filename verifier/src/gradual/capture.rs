@@ -69,6 +69,10 @@ impl Executor<'_, '_> {
         subject: Option<Expr>,
         occurrence: usize,
     ) -> Result<()> {
+        // All separation checks of a point are about one formula.
+        if state.path.depth > 0 {
+            return Err(unsupported(env.site.span, "A check of separation inside an expression is not supported."));
+        }
         self.record_step(
             state,
             env,
@@ -159,5 +163,8 @@ impl Executor<'_, '_> {
 }
 
 fn not_runnable(span: Span) -> crate::rules::Stop {
-    unsupported(span, "A run-time check over a quantifier, a domain function or an abstract member is not supported.")
+    unsupported(
+        span,
+        "A run-time check over a quantifier, a fraction, a domain function or an abstract member is not supported.",
+    )
 }

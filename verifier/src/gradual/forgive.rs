@@ -9,6 +9,10 @@ impl Failed {
     pub(crate) fn may_be_forgiven(&self) -> bool {
         self.checked && self.trail.sides().any(|side| side.excusable)
     }
+
+    pub(crate) fn forgiven(self) -> Failed {
+        Failed { excused: true, counted: false, ..self }
+    }
 }
 
 /// Divides the failures, which keep their order, into errors and forgiven ones.
@@ -42,11 +46,15 @@ fn standing(failures: &[Failed], paths: &[Vec<&Side>], group: Vec<usize>, depth:
 impl Executor<'_, '_> {
     /// A short-circuit operator is a split too. Its failing side is forgiven at once if the other is feasible.
     pub(crate) fn excuse(&mut self, state: &State, guard: &Term, mut failed: Box<Failed>) -> Result<()> {
-        if !(failed.checked && state.imprecise) || self.speculating || self.check(state, guard) {
+        if !failed.checked || self.speculating || self.check(state, guard) {
             return Err(Stop::Failed(failed));
         }
-        (failed.excused, failed.counted) = (true, false);
-        self.failures.push(*failed);
+        if !state.imprecise {
+            // The check does not stop the runs that skip this operand, so no earlier split may forgive the path.
+            (failed.checked, failed.counted) = (false, true);
+            return Err(Stop::Failed(failed));
+        }
+        self.failures.push(failed.forgiven());
         Ok(())
     }
 }

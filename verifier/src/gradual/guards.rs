@@ -35,9 +35,9 @@ impl Visits {
         if needing.contains(&trail.id()) || children.is_empty() {
             return Ok(Expr::bool(needing.contains(&trail.id()), Span::NONE));
         }
-        // A join takes runs out of the subtrees beside it.
+        // A join takes runs out of the subtrees beside it, that of an earlier join included.
         let is_join = |child: &Trail| matches!(child.last(), Some((Turn::Joined(_), _)));
-        let is_complete = |child: &Trail| complete && (is_join(child) || !children.iter().any(is_join));
+        let is_complete = |child: &Trail| complete && !children.iter().any(|it| is_join(it) && it.id() != child.id());
         let guards = children
             .iter()
             .map(|child| self.guard_below(child, needing, is_complete(child)))

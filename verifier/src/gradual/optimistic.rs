@@ -228,7 +228,8 @@ impl Executor<'_, '_> {
         let mut stop = self.fail(state, env, assumption, reason);
         if let Stop::Failed(failed) = &mut stop {
             failed.checked = true;
-            failed.counted = !failed.may_be_forgiven();
+            // Inside an expression, the other cases are yet to be heard.
+            failed.counted = !failed.may_be_forgiven() && state.path.depth == 0;
         }
         Err(stop)
     }

@@ -2,7 +2,7 @@
 
 use germanium_ir::Expr;
 
-use super::{Executor, Forked, Result, Stop};
+use super::{Executor, Failed, Forked, Result, Stop};
 use crate::state::{Env, Fact, FactKind, Facts, Heap, State};
 use crate::term::Term;
 
@@ -119,14 +119,25 @@ impl Executor<'_, '_> {
         let mut copy = state.clone();
         copy.reserve.clear();
         copy.path.depth += 1;
-        let mut cases: Vec<(Term, Term)> = Vec::new();
+        let (mut cases, mut stopped): (Vec<(Term, Term)>, _) = (Vec::new(), Vec::new());
         for path in inside(self, copy)? {
-            let (end, value) = path?;
+            let (end, value) = match path {
+                Err(Stop::Failed(failed)) if failed.checked && !self.speculating => {
+                    stopped.push(*failed);
+                    continue;
+                }
+                path => path?,
+            };
             let learnt = end.path.facts.since(&start);
             cases.push((branch_conditions(&learnt), value));
             state.keep(learnt, &[], &[]);
             state.recording.adopt(&end.recording);
         }
+        // A check stops only the runs of its own case, so the path must go on for the others.
+        if cases.is_empty() && !stopped.is_empty() {
+            return Err(Stop::Failed(Box::new(stopped.remove(0))));
+        }
+        self.failures.extend(stopped.into_iter().map(Failed::forgiven));
         state.path.assume(Term::any(cases.iter().map(|(condition, _)| condition.clone())));
         let last = cases.pop().ok_or(Stop::Infeasible)?.1;
         Ok(cases.iter().rev().fold(last, |rest, (condition, value)| condition.ite(value, &rest)))

@@ -81,7 +81,8 @@ impl Executor<'_, '_> {
         let same_frames =
             a.frames.len() == b.frames.len() && a.frames.iter().zip(&b.frames).all(|(a, b)| Arc::ptr_eq(a, b));
         let claims = |state: &State| {
-            state.consumption.iter().flat_map(|it| &it.claims).map(|claim| claim.args.clone()).collect::<Vec<_>>()
+            let claims = state.consumption.iter().flat_map(|it| &it.claims);
+            Vec::from_iter(claims.map(|claim| (claim.resource, claim.args.clone(), claim.subject.clone())))
         };
         if a.path.depth > 0 || a.imprecise != b.imprecise || !same_frames || claims(a) != claims(b) {
             return None;
