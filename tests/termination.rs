@@ -139,3 +139,42 @@ fn smoke_detection_finds_contradictions() {
         &options,
     );
 }
+
+#[test]
+fn an_axiom_that_applies_a_function_does_not_help_its_induction() {
+    check(
+        "domain D { function c(): Int axiom { c() == down(0) } }
+        function down(i: Int): Int decreases i ensures false // fails: postcondition.violated:assertion.false
+        { i > 0 ? down(i - 1) : 0 }",
+    );
+    check(
+        "domain D { function c(): Int axiom { c() == still(0) } }
+        function still(i: Int): Int decreases i { still(i) + 1 } // fails: termination.failed:tuple.false",
+    );
+    check(
+        "domain D { function c(): Int axiom { c() == hidden(0) } }
+        @opaque() function hidden(i: Int): Int ensures false { 0 } // fails: postcondition.violated:assertion.false",
+    );
+}
+
+#[test]
+fn a_jump_back_into_a_loop_is_a_loop_without_a_measure() {
+    check(
+        "method inside(i: Int) decreases { while (false) decreases 0 { goto next; label next } }
+        method back() decreases {
+          while (false) decreases 0 { label again }
+          goto again // fails: termination.failed:termination.condition.false
+        }",
+    );
+}
+
+#[test]
+fn recursion_in_an_asserted_permission_is_checked() {
+    check(
+        "field v: Int
+        function down(i: Int, y: Ref): Ref requires acc(y.v) ensures result == y decreases i
+        { i <= 0 ? y : asserting (acc(down(i - 1, y).v)) in y }
+        function still(i: Int, y: Ref): Ref requires acc(y.v) ensures result == y decreases i
+        { asserting (acc(still(i, y).v)) in y } // fails: termination.failed:tuple.false",
+    );
+}

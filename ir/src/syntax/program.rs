@@ -115,6 +115,11 @@ pub struct Annotation {
     pub values: Vec<String>,
 }
 
+impl Annotation {
+    /// Marks a method that proves a function to terminate, and so must not take that for granted.
+    pub const TERMINATION_PROOF: &str = "terminationProof";
+}
+
 /// The words in which generated code fails, so that the failure speaks of what the user wrote.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Blame {

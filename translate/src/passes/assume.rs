@@ -106,9 +106,8 @@ impl<'a> Rewriter<'a> {
                 ExprKind::Cond(test.clone(), self.guarded(test, then), self.guarded(&test.negated(), otherwise))
             }
             ExprKind::Let { var, value, body } => {
-                let binding = [(var.name.clone(), value.clone())];
-                let body = self.enclosed(body, |it| it.substitute(&binding));
-                ExprKind::Let { var: var.clone(), value: value.clone(), body }
+                let bind = |body| ExprKind::Let { var: var.clone(), value: value.clone(), body };
+                bind(self.enclosed(body, |it| Expr::new(bind(it.clone()), it.ty().clone(), it.span())))
             }
             ExprKind::Unfolding(acc, body) => {
                 let unfolding =

@@ -115,6 +115,11 @@ impl Splitter<'_> {
         if part.body.is_pure() {
             let body = wrap(Expr::boolean(BinOp::Implies, part.condition, part.body, span));
             Part { triggers, condition, body, ..part }
+        } else if is_displaced(var, &value, &part.body) {
+            let defined = Expr::boolean(BinOp::Eq, Expr::var(var, span), value.clone(), span);
+            let guard = self.unshadowed(&and(&condition, defined), std::slice::from_ref(var));
+            let vars = [&part.vars[..], std::slice::from_ref(var)].concat();
+            Part { vars, triggers: Vec::new(), condition: and(&guard, part.condition), ..part }
         } else {
             // The `let` stays in the condition, so that its value is checked even if the resource does not use it.
             let body = part.body.substitute(&binding);
@@ -143,6 +148,15 @@ impl Splitter<'_> {
             Side::Exhale => Expr::new(ExprKind::InhaleExhale(nothing, forall), Type::Bool, self.span),
         }
     }
+}
+
+/// Whether the value, in place of the variable, would be read in another heap. The variable is then quantified over.
+fn is_displaced(var: &Local, value: &Expr, body: &Expr) -> bool {
+    use ExprKind::{App, Applying, CurrentPerm, Field, ForPerm, Old, Unfolding, Wand};
+    let current = value.replace(&mut |it| matches!(it.kind(), Old(..)).then(|| Expr::bool(true, it.span())));
+    let reads = |it: &Expr| matches!(it.kind(), Field(..) | App { .. } | CurrentPerm(_) | ForPerm { .. });
+    let moves = |it: &Expr| matches!(it.kind(), Old(..) | Unfolding(..) | Applying(..) | Wand(..));
+    current.contains(&reads) && body.contains(&|it| moves(it) && it.free_vars().contains_key(&var.name))
 }
 
 fn and(left: &Expr, right: Expr) -> Expr {

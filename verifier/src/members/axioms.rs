@@ -11,7 +11,7 @@ use crate::program::Context;
 use crate::rules::Executor;
 use crate::solver::Library;
 use crate::state::{Env, Facts, Site, State, Trust};
-use crate::term::{Signature, Sort, Symbol, Term};
+use crate::term::{Role, Signature, Sort, Symbol, Term};
 use crate::theory::Axiom;
 
 pub(crate) struct ProgramAxioms<'c, 'p> {
@@ -44,24 +44,39 @@ impl Library for ProgramAxioms<'_, '_> {
 }
 
 impl ProgramAxioms<'_, '_> {
+    /// An axiom that applies a function gives its postcondition and its definition for those arguments. A proof by
+    /// induction over the function's recursion must not have them.
     fn domains(&self) -> &DomainAxioms {
-        self.context.results.domains.get_or_init(|| DomainAxioms::of(self.context))
+        let Context { functions, results, .. } = self.context;
+        let is_inductive = functions.axioms_recurse
+            && match self.horizon {
+                Horizon::Function(rank) => functions.ordered[rank].has_limited,
+                horizon => horizon == Horizon::Termination,
+            };
+        results.domains[usize::from(is_inductive)].get_or_init(|| DomainAxioms::of(self.context, is_inductive))
     }
 }
 
 impl DomainAxioms {
     /// Axioms are never checked for well-definedness, so evaluating them never asks the solver.
-    fn of(context: &Context) -> DomainAxioms {
+    fn of(context: &Context, is_inductive: bool) -> DomainAxioms {
         let ground = ground_domains(context.program);
         let mut executor = Executor::new(context, Horizon::Axioms, 1);
         let mut env = Env::new(Default::default(), Site::new(Error::Inhale, Span::NONE));
         (env.definedness, env.assertions) = (Trust::Unchecked, Trust::Unchecked);
         let mut axioms = DomainAxioms::default();
+        // A precondition predicate is only ever assumed, so one of another name says nothing.
+        let withheld = |symbol: &Symbol| {
+            matches!(symbol, Symbol::Function(name, Role::Precondition) if context.functions.get(name).may_recurse)
+                .then(|| Symbol::Fresh { hint: "withheld".into(), owner: 1, index: 0 })
+        };
         for axiom in &ground.axioms {
             let mut state = State::default();
             if let Ok(term) = executor.eval(&mut state, &env, axiom) {
                 state.path.assume(term);
-                state.path.facts.since(&Facts::default()).into_iter().for_each(|fact| axioms.add(fact.term));
+                for fact in state.path.facts.since(&Facts::default()) {
+                    axioms.add(if is_inductive { fact.term.map_symbols(&withheld) } else { fact.term });
+                }
             }
         }
         let mut unique: IndexMap<Sort, Vec<Term>> = IndexMap::new();

@@ -49,7 +49,10 @@ pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction
     if let Some(facts) = postcondition {
         axioms.extend((!function.posts.is_empty()).then(|| verification.axiom(Role::Limited, Vec::new(), facts)));
         // Recursive applications may assume the postcondition, but not the definition.
-        axioms.iter().filter(|_| info.has_limited).for_each(|axiom| verification.executor.solver.offer(axiom.clone()));
+        axioms
+            .iter()
+            .filter(|_| info.may_recurse && info.has_limited)
+            .for_each(|axiom| verification.executor.solver.offer(axiom.clone()));
         let definition = function
             .body
             .as_ref()

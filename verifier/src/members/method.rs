@@ -2,7 +2,7 @@
 
 use germanium_ir::failure::{Error, Failure, Reason};
 use germanium_ir::residual::Point;
-use germanium_ir::{Expr, Local, Method, StmtKind};
+use germanium_ir::{Annotation, Expr, Local, Method, StmtKind};
 
 use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
@@ -14,7 +14,9 @@ use crate::{MemberKind, MemberReport};
 /// SVerifyMethod.
 pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
     let method = &context.program.methods[index];
-    let mut executor = context.executor(Horizon::Method, Member(MemberKind::Method, index), &method.annotations);
+    let proves_termination = method.annotations.iter().any(|it| it.key == Annotation::TERMINATION_PROOF);
+    let horizon = if proves_termination { Horizon::Termination } else { Horizon::Method };
+    let mut executor = context.executor(horizon, Member(MemberKind::Method, index), &method.annotations);
     executor.locals = locals(method);
     executor.recorder.prefix = hidden_prefix(&executor.locals);
     if context.program.entry.as_ref() == Some(&method.name) {

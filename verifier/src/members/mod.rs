@@ -30,6 +30,8 @@ pub(crate) enum Horizon {
     Function(usize),
     Predicate,
     Contract,
+    /// A method that proves a function to terminate.
+    Termination,
     Method,
 }
 
@@ -38,7 +40,8 @@ pub(crate) enum Horizon {
 pub(crate) struct Member(pub MemberKind, pub usize);
 
 pub(crate) struct Results<'p> {
-    domains: OnceLock<DomainAxioms>,
+    /// Whole, and for proofs by induction.
+    domains: [OnceLock<DomainAxioms>; 2],
     functions: Vec<OnceLock<VerifiedFunction>>,
     predicates: Vec<OnceLock<MemberReport>>,
     contracts: Vec<OnceLock<bool>>,
@@ -49,7 +52,7 @@ impl<'p> Results<'p> {
     pub(crate) fn new(program: &'p Program) -> Results<'p> {
         let predicates = program.predicates.iter().map(|it| &*it.name).zip(0..);
         Results {
-            domains: OnceLock::new(),
+            domains: Default::default(),
             functions: program.functions.iter().map(|_| OnceLock::new()).collect(),
             predicates: program.predicates.iter().map(|_| OnceLock::new()).collect(),
             contracts: program.methods.iter().map(|_| OnceLock::new()).collect(),

@@ -8,6 +8,8 @@ pub(crate) struct Functions<'p> {
     /// Callees come first.
     pub ordered: Vec<FunctionInfo<'p>>,
     pub any_recursive: bool,
+    /// Some domain axiom applies a function that may recurse.
+    pub axioms_recurse: bool,
     ranks: FxHashMap<&'p str, usize>,
 }
 
@@ -20,6 +22,8 @@ pub(crate) struct FunctionInfo<'p> {
     /// Shared by functions that call each other.
     pub cycle: usize,
     pub opaque: bool,
+    /// It is recursive, or may reach a function that is.
+    pub may_recurse: bool,
     /// It has a limited twin, which keeps its definition from unrolling without end.
     pub has_limited: bool,
     /// It takes a snapshot before its arguments.
@@ -30,7 +34,8 @@ pub(crate) struct FunctionInfo<'p> {
 
 impl<'p> Functions<'p> {
     pub(super) fn of(program: &'p Program, members: &Members<'p>) -> Functions<'p> {
-        let mut functions = Functions { ordered: Vec::new(), any_recursive: false, ranks: FxHashMap::default() };
+        let mut functions =
+            Functions { ordered: Vec::new(), any_recursive: false, axioms_recurse: false, ranks: FxHashMap::default() };
         for (rank, FunctionOrder { index, cycle, is_recursive }) in FunctionOrder::of(program).into_iter().enumerate() {
             let function = &program.functions[index];
             functions.any_recursive |= is_recursive;
@@ -45,6 +50,8 @@ impl<'p> Functions<'p> {
             let is_total = function.pres.is_empty()
                 && (function.posts.is_empty() || function.body.is_some())
                 && !function.exprs().into_iter().any(|expr| expr.contains(&is_partial));
+            let may_recurse =
+                is_recursive || function.exprs().into_iter().any(|expr| expr.contains(&|it| functions.may_recurse(it)));
             functions.ranks.insert(&members.functions[&*function.name].name, rank);
             functions.ordered.push(FunctionInfo {
                 function,
@@ -52,13 +59,25 @@ impl<'p> Functions<'p> {
                 rank,
                 cycle,
                 opaque,
+                may_recurse,
                 has_limited: is_recursive || opaque,
                 // A trigger needs an argument.
                 has_snapshot: function.params.is_empty() || function.pres.iter().any(|pre| !pre.is_pure()),
                 is_total,
             });
         }
+        let mut axioms = program.domains.iter().flat_map(|domain| &domain.axioms);
+        functions.axioms_recurse = axioms.any(|axiom| axiom.body.contains(&|it| functions.may_recurse(it)));
         functions
+    }
+
+    fn may_recurse(&self, expr: &Expr) -> bool {
+        match expr.kind() {
+            ExprKind::App { function, .. } => {
+                self.ranks.get(&**function).is_none_or(|&rank| self.ordered[rank].may_recurse)
+            }
+            kind => matches!(kind, ExprKind::Unfolding(..)),
+        }
     }
 
     pub(crate) fn get(&self, name: &str) -> &FunctionInfo<'p> {

@@ -10,6 +10,7 @@ pub(crate) use functions::{FunctionInfo, Functions};
 use germanium_ir::analysis::{Members, Precision};
 use germanium_ir::{Expr, ExprKind, Program, StmtKind, Type};
 pub(crate) use resources::{Resource, ResourceId, ResourceKind, Resources};
+pub(crate) use wands::is_initial_state;
 
 use crate::Options;
 use crate::members::Results;

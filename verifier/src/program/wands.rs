@@ -1,13 +1,18 @@
 //! A wand's identity: its shape, and the arguments that fill the shape's holes.
 
 use germanium_ir::analysis::Members;
-use germanium_ir::{Expr, ExprKind, Local, Name};
+use germanium_ir::{Expr, ExprKind, Local, Name, Type};
 
 /// The shape has a hole for each largest part that depends neither on the current heap nor on a variable bound inside.
 pub(super) fn abstracted(wand: &Expr, members: &Members) -> (Expr, Vec<Expr>) {
     let mut abstraction = Abstraction { members, bound: Vec::new(), args: Vec::new() };
     let shape = wand.map_children(|side| abstraction.shape(side));
     (shape, abstraction.args)
+}
+
+/// An `old` that stays in the shape has the argument `old(null)`, which stands for the state that it reads.
+pub(crate) fn is_initial_state(arg: &Expr) -> bool {
+    matches!(arg.kind(), ExprKind::Old(None, inner) if *inner.kind() == ExprKind::Null)
 }
 
 struct Abstraction<'a, 'p> {
@@ -22,6 +27,12 @@ impl Abstraction<'_, '_> {
         if !self.depends_on_heap(expr) && !expr.free_vars().keys().any(|name| self.bound.contains(name)) {
             self.args.push(expr.clone());
             return placeholder("%hole".to_owned());
+        }
+        if let ExprKind::Old(label, _) = expr.kind()
+            && label.as_deref() != Some(Expr::LHS)
+        {
+            let null = Expr::new(ExprKind::Null, Type::Ref, expr.span());
+            self.args.push(Expr::new(ExprKind::Old(label.clone(), null), Type::Ref, expr.span()));
         }
         let outer = self.bound.len();
         let mut kind = match expr.kind() {

@@ -8,7 +8,7 @@ use germanium_ir::residual::Point;
 use germanium_ir::{Block, Expr, ExprKind, Method, Numbering, Stmt, StmtKind, Type};
 
 use super::branch::Split;
-use super::{Executor, Forked, Result, Stop, single};
+use super::{Executor, Forked, Result, Stop, single, unsupported};
 use crate::members::is_context_free;
 use crate::state::{Checking, Env, LoopFrame, Site, State, Trust};
 
@@ -32,7 +32,12 @@ impl<'p> Body<'p> {
     }
 
     pub(super) fn script(&self, script: &'p Block) -> Result<Body<'p>> {
-        Ok(Body { method: self.method, cfg: graph(script)?, numbering: self.numbering.clone() })
+        let cfg = graph(script)?;
+        // Every iteration could take from the reserve, and the footprint would count only one.
+        if let Some(it) = cfg.loops.first() {
+            return Err(unsupported(it.stmt.span, "A loop in a proof script is not supported."));
+        }
+        Ok(Body { method: self.method, cfg, numbering: self.numbering.clone() })
     }
 
     pub(crate) fn start(&self) -> Cursor {
@@ -51,6 +56,17 @@ fn is_else_first(cfg: &Cfg, branch: BlockId) -> bool {
             .filter(|&next| cfg.graph[next].rank > cfg.graph[arm].rank)
     };
     bypass(Edge::Then).is_some_and(|next| bypass(Edge::Else).is_none_or(|other| other == next))
+}
+
+/// Whether this is `if (c) {} else { goto .. }` in a `while (true)`, which is how a condition with calls is written.
+fn ends_loop(cfg: &Cfg, block: BlockId, stmt: &Stmt) -> bool {
+    let is_endless = |&index: &usize| match &cfg.loops[index].stmt.kind {
+        StmtKind::While { condition, .. } => *condition.kind() == ExprKind::Bool(true),
+        _ => false,
+    };
+    let StmtKind::If { then, otherwise, .. } = &stmt.kind else { return false };
+    matches!((&then.stmts[..], &otherwise.stmts[..]), ([], [Stmt { kind: StmtKind::Goto(_), .. }]))
+        && cfg.graph[block].loops.last().is_some_and(is_endless)
 }
 
 /// Whether the statement does no more than assign numbers and truth values that are quickly evaluated.
@@ -124,7 +140,7 @@ impl<'p> Executor<'_, 'p> {
         let env = state.env(Site { blame: stmt.blame.clone(), ..site });
         let term = self.eval(&mut state, &env, condition)?;
         let mut split = Split::new(&state, condition, term);
-        if is_loop {
+        if is_loop || ends_loop(&body.cfg, from, stmt) {
             // The body is one side of a split made before the loop, and never excuses what comes after.
             split.excusable = [state.frames.last().is_some_and(|frame| frame.imprecise), false];
         }

@@ -4,9 +4,9 @@ use germanium_ir::failure::Reason;
 use germanium_ir::{BinOp, Expr, ExprKind, Local, Name};
 
 use super::{Executor, Result, Stop, result_name, unsupported};
-use crate::program::Resource;
+use crate::program::{Resource, ResourceKind, is_initial_state};
 use crate::state::{Checking, Env, Heap, Polarity, State, Trust};
-use crate::term::{Op, Term};
+use crate::term::{Op, Sort, Term};
 
 impl<'c> Executor<'c, '_> {
     /// SEvalLiteral, SEvalVar and the rest; also their deterministic twins SEvalPCLiteral, SEvalPCVar and so on.
@@ -74,7 +74,15 @@ impl<'c> Executor<'c, '_> {
         let resources = &self.context.resources;
         let (resource, args) =
             resources.locate(expr).ok_or_else(|| unsupported(expr.span(), "This is not a resource."))?;
-        Ok((resources.get(resource.id), self.eval_all(state, env, args)?))
+        let mut values = self.eval_all(state, env, args)?;
+        // A callee's wand reads the callee's initial state, so it is none that the caller can name.
+        if resource.kind == ResourceKind::Wand && env.old.is_some() {
+            for (_, value) in args.iter().zip(&mut values).filter(|(arg, _)| is_initial_state(arg)) {
+                *value = self.fresh("state", &[], Sort::Ref);
+                state.path.assume(value.equals(&Term::null()).not());
+            }
+        }
+        Ok((resources.get(resource.id), values))
     }
 
     fn eval_var(&mut self, env: &Env, name: &Name, expr: &Expr) -> Term {
@@ -219,6 +227,11 @@ impl<'c> Executor<'c, '_> {
                 Reason::LabelNotReached { label: label.clone(), old: old.clone() },
             ));
         }
-        labelled.map(|it| it.heap).ok_or(Stop::Infeasible)
+        let mut heap = labelled.ok_or(Stop::Infeasible)?.heap;
+        // The heap of a label that only some of the joined paths passed says nothing outside the guards that pick them.
+        if !reached.is_true() {
+            heap.floor = heap.floor.max(state.path.depth);
+        }
+        Ok(heap)
     }
 }

@@ -1,6 +1,6 @@
 //! The proof methods of a function. They follow its evaluation, and check each application where it is reached.
 
-use germanium_ir::{BinOp, Block, Expr, ExprKind, Function, Local, Method, Span, Stmt, StmtKind, Type};
+use germanium_ir::{Annotation, BinOp, Block, Expr, ExprKind, Function, Local, Method, Span, Stmt, StmtKind, Type};
 
 use super::clauses::Tuple;
 use super::instances::positive;
@@ -20,7 +20,7 @@ impl<'p> Encoder<'p, '_> {
         let posts = Expr::all(function.posts.iter().map(name_result), span);
         let pres = Expr::all(function.pres.iter().cloned(), span);
 
-        let mut walker = Walker { encoder: self, caller, tracks_nesting };
+        let mut walker = Walker { encoder: self, caller, tracks_nesting, is_consumed: false };
         let proofs = [
             (
                 "",
@@ -31,6 +31,8 @@ impl<'p> Encoder<'p, '_> {
             ("_posts", &function.pres[..], vec![result.clone()], walker.either_side(&posts)),
             ("_pres", &[], Vec::new(), walker.either_side(&pres)),
         ];
+        let mark = Annotation { key: Annotation::TERMINATION_PROOF.to_owned(), values: Vec::new() };
+        let annotations = function.annotations.iter().filter(|it| it.key != "opaque").chain([&mark]);
         let needed = proofs.into_iter().filter(|(.., stmts)| !stmts.is_empty());
         let methods = needed.map(|(part, pres, locals, stmts)| Method {
             name: self.names.name(&format!("{}{part}_termination_proof", function.name)),
@@ -40,7 +42,7 @@ impl<'p> Encoder<'p, '_> {
             posts: Vec::new(),
             decreases: Vec::new(),
             body: Some(Block { locals, stmts, span }),
-            annotations: function.annotations.iter().filter(|it| it.key != "opaque").cloned().collect(),
+            annotations: annotations.clone().cloned().collect(),
             intrinsic: None,
             span,
         });
@@ -52,6 +54,8 @@ struct Walker<'e, 'p, 'n> {
     encoder: &'e mut Encoder<'p, 'n>,
     caller: Caller<'p>,
     tracks_nesting: bool,
+    /// The assertion at hand is one that evaluating the function consumes, rather than its precondition.
+    is_consumed: bool,
 }
 
 /// Each of these gives no statement at all for an expression that has nothing to prove.
@@ -109,12 +113,12 @@ impl Walker<'_, '_, '_> {
                 out.extend(self.aside(after(unfold, inner), span));
             }
             ExprKind::Applying(wand, body) => {
+                wand.for_each_child(|side| self.consumed(side, out));
                 let inner = after(Stmt::new(StmtKind::Apply(wand.clone()), span), self.checks(body));
                 out.extend(self.aside(inner, span));
             }
             ExprKind::Asserting(assertion, body) => {
-                let inner = self.checks(assertion);
-                out.extend(self.aside(inner, span));
+                self.consumed(assertion, out);
                 self.push_checks(body, out);
             }
             ExprKind::App { function, args, .. } => {
@@ -122,11 +126,18 @@ impl Walker<'_, '_, '_> {
                 let Function { name, params, decreases, .. } = self.encoder.members.functions[&**function];
                 out.extend(self.encoder.call(&self.caller, &Callee { name, params, clauses: decreases }, args, span));
             }
-            // As in Silicon, the arguments of a resource that is only claimed are not checked.
-            ExprKind::Acc(_, amount) => self.push_checks(amount, out),
-            ExprKind::Wand(..) => {}
+            // As in Silicon, the arguments of the precondition's resources are not checked. They cannot be recursive.
+            ExprKind::Acc(_, amount) if !self.is_consumed => self.push_checks(amount, out),
+            ExprKind::Wand(..) if !self.is_consumed => {}
             _ => expr.for_each_child(|operand| self.push_checks(operand, out)),
         }
+    }
+
+    fn consumed(&mut self, assertion: &Expr, out: &mut Vec<Stmt>) {
+        let outer = std::mem::replace(&mut self.is_consumed, true);
+        let inner = self.checks(assertion);
+        self.is_consumed = outer;
+        out.extend(self.aside(inner, assertion.span()));
     }
 
     /// Each conjunct is checked with the permissions and facts of those before it.
@@ -139,7 +150,8 @@ impl Walker<'_, '_, '_> {
                 // The checks of an impure conjunct inhale parts of it, which must not count twice.
                 out.extend(if conjunct.is_pure() { checks } else { self.aside(checks, conjunct.span()) });
             }
-            before.push(conjunct);
+            // The permissions of what is consumed are held already.
+            before.extend((conjunct.is_pure() || !self.is_consumed).then_some(conjunct));
         }
     }
 

@@ -27,8 +27,23 @@ impl<'p> Encoder<'p, '_> {
     }
 }
 
+/// Whether a label heads a loop, or a jump leads back into a `while` that has been left.
 fn has_goto_loop(body: &Block) -> bool {
-    Cfg::of(body).is_ok_and(|cfg| cfg.loops.iter().any(|it| matches!(it.stmt.kind, StmtKind::Label { .. })))
+    let mut reenters = false;
+    body.walk(&mut |stmt| {
+        if let StmtKind::While { body: inside, .. } = &stmt.kind {
+            inside.walk(&mut |it| {
+                reenters |= matches!(&it.kind, StmtKind::Label { name, .. } if jumps(body, name) > jumps(inside, name));
+            });
+        }
+    });
+    reenters || Cfg::of(body).is_ok_and(|cfg| cfg.loops.iter().any(|it| matches!(it.stmt.kind, StmtKind::Label { .. })))
+}
+
+fn jumps(block: &Block, label: &Name) -> usize {
+    let mut count = 0;
+    block.walk(&mut |stmt| count += usize::from(matches!(&stmt.kind, StmtKind::Goto(target) if target == label)));
+    count
 }
 
 struct Instrumenter<'e, 'p, 'n> {

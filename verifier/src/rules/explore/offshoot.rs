@@ -19,6 +19,7 @@ use crate::{ExhaleMode, Statistics};
 /// The paths, with all that their executor has learnt about the symbols in them.
 pub(super) struct Offshoot<'c, 'p> {
     context: &'c Context<'p>,
+    horizon: Horizon,
     exhale_mode: ExhaleMode,
     symbols: Symbols,
     wands: Wands,
@@ -39,8 +40,8 @@ pub(super) struct Proof {
 
 impl<'p> Offshoot<'_, 'p> {
     pub(super) fn run(self, attempt: Attempt<'_, 'p>) -> Result<Proof> {
-        let Offshoot { context, exhale_mode, symbols, wands, chains, next_split, states, at } = self;
-        let blank = Executor::new(context, Horizon::Method, 0);
+        let Offshoot { context, horizon, exhale_mode, symbols, wands, chains, next_split, states, at } = self;
+        let blank = Executor::new(context, horizon, 0);
         let mut executor = Executor { exhale_mode, symbols, wands, chains, next_split, speculating: true, ..blank };
         executor.attempt(attempt, states.into_iter().map(|state| Ok((state, at))).collect(), true)?;
         let Executor { diagnostics, obligations, paths, solver, .. } = executor;
@@ -50,9 +51,9 @@ impl<'p> Offshoot<'_, 'p> {
 
 impl<'c, 'p> Executor<'c, 'p> {
     pub(super) fn offshoot(&self, states: Vec<State>, at: Cursor) -> Offshoot<'c, 'p> {
-        let Executor { context, exhale_mode, next_split, .. } = *self;
+        let Executor { context, horizon, exhale_mode, next_split, .. } = *self;
         let (symbols, wands, chains) = (self.symbols.clone(), self.wands.clone(), self.chains.clone());
-        Offshoot { context, exhale_mode, symbols, wands, chains, next_split, states, at }
+        Offshoot { context, horizon, exhale_mode, symbols, wands, chains, next_split, states, at }
     }
 
     pub(super) fn absorb(&mut self, proof: Proof) {

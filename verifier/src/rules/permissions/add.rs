@@ -77,6 +77,7 @@ impl Executor<'_, '_> {
 
     /// Adds all that another heap holds.
     pub(crate) fn add_heap(&mut self, state: &mut State, env: &Env, other: &Heap) {
+        state.heap.floor = state.heap.floor.max(state.path.depth);
         for (id, holding) in other.iter() {
             let own = state.heap.get_mut(id);
             own.quantified.extend(holding.quantified.iter().cloned());

@@ -15,8 +15,11 @@ use germanium_ir::{Expr, ExprKind};
 use super::{Executor, Result};
 use crate::ExhaleMode;
 use crate::program::Resource;
-use crate::state::{Amount, Env, FactKind, State, Trust};
+use crate::state::{Amount, Env, FactKind, Polarity, State, Trust};
 use crate::term::{Sort, Term};
+
+/// The name of each wildcard's symbol. It is a keyword, so no variable has it.
+pub(crate) const WILDCARD: &str = "wildcard";
 
 /// An evaluated `acc(location, amount)`, or a wand.
 pub(crate) struct Access<'a> {
@@ -88,7 +91,9 @@ impl<'c> Executor<'c, '_> {
         if env.read_only {
             return Term::full_perm();
         }
-        let wildcard = self.fresh("wildcard", &quantified_variables(env), Sort::Perm);
+        // What a package is given may differ from one left side to the next; what it takes may not.
+        let variables = if env.polarity == Polarity::Inhale { env.bound.clone() } else { quantified_variables(env) };
+        let wildcard = self.fresh(WILDCARD, &variables, Sort::Perm);
         state.path.add(wildcard.is_positive(), FactKind::Definition, 0);
         wildcard
     }

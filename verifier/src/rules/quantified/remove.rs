@@ -4,7 +4,7 @@ use germanium_ir::failure::Reason;
 
 use super::family::Family;
 use crate::program::Resource;
-use crate::rules::permissions::quantified_variables;
+use crate::rules::permissions::{WILDCARD, quantified_variables};
 use crate::rules::{Executor, Result};
 use crate::solver::Effort;
 use crate::state::{Amount, Env, FactKind, Heap, QuantifiedChunk, State};
@@ -204,8 +204,7 @@ impl Executor<'_, '_> {
                     (chunk.perm.clone(), demand.perm.substitute(formals, &chunk.args), &[][..])
                 }
             };
-            let little =
-                self.fresh("wildcard", &[quantified_variables(env).as_slice(), variables].concat(), Sort::Perm);
+            let little = self.fresh(WILDCARD, &[quantified_variables(env).as_slice(), variables].concat(), Sort::Perm);
             let bounds = little.is_positive().and(&held.is_positive().implies(&little.lt(&held)));
             state.path.add(Term::forall(variables, &[vec![little.clone()]], bounds), FactKind::Definition, 0);
             let taken = little.only_if(&wanted.is_positive().and(&held.is_positive()));

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use crate::program::ResourceId;
 use crate::rules::branch_conditions;
-use crate::state::{Chunk, Fact, Facts, Heap, Holding, QuantifiedChunk, State};
-use crate::term::{Op, Term};
+use crate::rules::permissions::WILDCARD;
+use crate::state::{Fact, Facts, Heap, State};
+use crate::term::{Op, Symbol, Term};
 
 /// The reserve as a path has left it. A path that turns out infeasible counts too: it may be so only because of what it
 /// has taken.
@@ -34,16 +34,38 @@ pub(crate) struct Spare {
 
 pub(super) struct Footprint<'f> {
     /// The reserve before the package.
-    pub before: &'f [Heap],
+    before: &'f [Heap],
     /// The facts before its first branch.
-    pub start: &'f Facts,
-    pub given: &'f Term,
+    start: &'f Facts,
+    given: &'f Term,
+    transfers: &'f [Transfer],
+    /// Some wildcard is as small as the left side makes it, and so may all be that the package has chosen.
+    wildcards_vary: bool,
 }
 
-impl Footprint<'_> {
-    /// The reserve without the footprint, chunk for chunk.
-    pub(super) fn remainder(&self, transfers: &[Transfer]) -> Vec<Heap> {
-        let given = std::slice::from_ref(self.given);
+impl<'f> Footprint<'f> {
+    pub(super) fn new(before: &'f [Heap], start: &'f Facts, given: &'f Term, transfers: &'f [Transfer]) -> Self {
+        let is_bound = |fact: Fact| fact.term.mentions(std::slice::from_ref(given)) && has_wildcard(&fact.term, given);
+        let wildcards_vary = transfers.iter().flat_map(|it| it.facts.since(start)).any(is_bound);
+        Footprint { before, start, given, transfers, wildcards_vary }
+    }
+
+    /// The reserve without the footprint, chunk for chunk. `holds` tries to prove a fact outside the package.
+    ///
+    /// An amount may be in range only because the left side says so. Where it is not, any footprint serves.
+    pub(super) fn remainder(&self, mut holds: impl FnMut(&Term) -> bool) -> Vec<Heap> {
+        let mut clamp = |[left, before]: [&Term; 2]| {
+            if left == before || holds(&left.is_non_negative().and(&left.le(before))) {
+                return left.clone();
+            }
+            left.min(before).only_if(&left.is_non_negative())
+        };
+        let least = self.least_left();
+        least.iter().zip(self.before).map(|(left, before)| combine([left, before], &mut clamp)).collect()
+    }
+
+    fn least_left(&self) -> Vec<Heap> {
+        let (given, transfers) = (std::slice::from_ref(self.given), self.transfers);
         let condition = |transfer: &Transfer| {
             let certain: Vec<Fact> =
                 transfer.facts.since(self.start).into_iter().filter(|it| !it.term.mentions(given)).collect();
@@ -61,9 +83,8 @@ impl Footprint<'_> {
             for ((now, before), after) in remainder.iter_mut().zip(self.before).zip(&transfer.reserve) {
                 *now = combine([now, before, after], |[now, before, after]| match () {
                     _ if after == before || after == now => now.clone(),
-                    _ if after.mentions(given) => {
-                        let least = extreme(after, given, false).filter(|it| it.is_non_negative().is_true());
-                        taken_if.ite(&least.map_or_else(Term::no_perm, |it| it.min(now)), now)
+                    _ if self.varies(after) => {
+                        taken_if.ite(&self.extreme(after, false).map_or_else(Term::no_perm, |it| it.min(now)), now)
                     }
                     _ if now == before => taken_if.ite(after, now),
                     _ => taken_if.ite(&after.min(now), now),
@@ -79,7 +100,11 @@ impl Footprint<'_> {
         for end in ends {
             let condition = branch_conditions(&end.facts.since(self.start));
             for (remainder, after) in remainder.iter().zip(&end.reserve) {
-                let extra = combine([remainder, after], |[remainder, after]| after.sub(remainder).only_if(&condition));
+                let extra = combine([remainder, after], |[remainder, after]| {
+                    // Nothing ties the package's wildcards to those that `apply` gives up.
+                    let is_unknown = self.wildcards_vary && has_wildcard(after, self.given);
+                    if is_unknown { Term::no_perm() } else { after.sub(remainder).only_if(&condition) }
+                });
                 for (id, holding) in without_empty(extra).iter().filter(|(_, holding)| !holding.is_empty()) {
                     heap.get_mut(id).chunks.extend(holding.chunks.iter().cloned());
                     heap.get_mut(id).quantified.extend(holding.quantified.iter().cloned());
@@ -88,21 +113,46 @@ impl Footprint<'_> {
         }
         Spare { given: self.given.clone(), heap }
     }
+
+    /// Whether the term may differ from one left side to another.
+    fn varies(&self, term: &Term) -> bool {
+        term.mentions(std::slice::from_ref(self.given)) || (self.wildcards_vary && has_wildcard(term, self.given))
+    }
+
+    /// The greatest or the least that an amount can be, whatever the left side is.
+    fn extreme(&self, amount: &Term, greatest: bool) -> Option<Term> {
+        let of = |part, greatest| self.extreme(part, greatest);
+        let is_factor = |term: &Term| term.is_non_negative().is_true() && term.is_literal();
+        match (amount.op(), amount.args()) {
+            _ if !self.varies(amount) => Some(amount.clone()),
+            _ if is_wildcard(amount, self.given) && !greatest => Some(Term::no_perm()),
+            _ if is_wildcard(amount, self.given) => {
+                Some(amount.clone()).filter(|it| !it.mentions(std::slice::from_ref(self.given)))
+            }
+            (Op::Add, [a, b]) => Some(of(a, greatest)?.add(&of(b, greatest)?)),
+            (Op::Sub, [a, b]) => Some(of(a, greatest)?.sub(&of(b, !greatest)?)),
+            (Op::Mul, [factor, part] | [part, factor]) if is_factor(factor) => Some(of(part, greatest)?.mul(factor)),
+            (Op::Ite, [condition, a, b]) => {
+                let (a, b) = (of(a, greatest)?, of(b, greatest)?);
+                Some(match (self.varies(condition), greatest) {
+                    (false, _) => condition.ite(&a, &b),
+                    (true, true) => a.le(&b).ite(&b, &a),
+                    (true, false) => a.min(&b),
+                })
+            }
+            _ => None,
+        }
+    }
 }
 
-/// The greatest or the least that an amount can be, whatever these variables are.
-fn extreme(amount: &Term, variables: &[Term], greatest: bool) -> Option<Term> {
-    let of = |part, greatest| extreme(part, variables, greatest);
-    match (amount.op(), amount.args()) {
-        _ if !amount.mentions(variables) => Some(amount.clone()),
-        (Op::Add, [a, b]) => Some(of(a, greatest)?.add(&of(b, greatest)?)),
-        (Op::Sub, [a, b]) => Some(of(a, greatest)?.sub(&of(b, !greatest)?)),
-        (Op::Ite, [_, a, b]) => {
-            let (a, b) = (of(a, greatest)?, of(b, greatest)?);
-            Some(if greatest { a.le(&b).ite(&b, &a) } else { a.min(&b) })
-        }
-        _ => None,
-    }
+/// Whether this is a wildcard of the package whose left side is `given`. Symbols are numbered as they are made.
+fn is_wildcard(term: &Term, given: &Term) -> bool {
+    matches!((term.op(), given.op()), (Op::App(Symbol::Fresh { hint, index, .. }), Op::Var(_, first))
+        if &**hint == WILDCARD && index > first)
+}
+
+fn has_wildcard(term: &Term, given: &Term) -> bool {
+    term.contains(&|part| is_wildcard(part, given))
 }
 
 impl Spare {
@@ -114,23 +164,18 @@ impl Spare {
 }
 
 /// The first of some heaps that differ only in their amounts, with amounts computed from those of all.
-pub(super) fn combine<const N: usize>(heaps: [&Heap; N], perm: impl Fn([&Term; N]) -> Term) -> Heap {
+pub(super) fn combine<const N: usize>(heaps: [&Heap; N], mut perm: impl FnMut([&Term; N]) -> Term) -> Heap {
     let mut combined = heaps[0].clone();
-    let holding = |id: ResourceId, first: &Holding| {
-        let single = |(index, chunk): (usize, &Arc<Chunk>)| {
-            Arc::new(chunk.with_perm(perm(heaps.map(|it| &it.get(id).chunks[index].perm))))
-        };
-        let quantified = |(index, chunk): (usize, &QuantifiedChunk)| QuantifiedChunk {
-            perm: perm(heaps.map(|it| &it.get(id).quantified[index].perm)),
-            ..chunk.clone()
-        };
-        Holding {
-            chunks: first.chunks.iter().enumerate().map(single).collect(),
-            quantified: first.quantified.iter().enumerate().map(quantified).collect(),
-            optimistic: Vec::new(),
+    for (id, _) in heaps[0].iter() {
+        let holding = combined.get_mut(id);
+        for (index, chunk) in holding.chunks.iter_mut().enumerate() {
+            Arc::make_mut(chunk).perm = perm(heaps.map(|it| &it.get(id).chunks[index].perm));
         }
-    };
-    heaps[0].iter().for_each(|(id, first)| *combined.get_mut(id) = holding(id, first));
+        for (index, chunk) in holding.quantified.iter_mut().enumerate() {
+            chunk.perm = perm(heaps.map(|it| &it.get(id).quantified[index].perm));
+        }
+        holding.optimistic.clear();
+    }
     combined
 }
 

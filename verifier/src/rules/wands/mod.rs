@@ -54,6 +54,10 @@ impl<'p> Executor<'_, 'p> {
         if state.imprecise {
             return Err(unsupported(wand.span(), "Magic wands are not supported in an imprecise state."));
         }
+        // They would speak of the package's heap here, and of another at `apply`.
+        if wand.contains(&|it| matches!(it.kind(), ExprKind::CurrentPerm(_) | ExprKind::ForPerm { .. })) {
+            return Err(unsupported(wand.span(), "Packaging a wand that has perm or forperm is not supported."));
+        }
         let (left, right) = sides(wand)?;
         let script = body.script(script)?;
         let (resource, args) = self.locate(state, env, wand)?;
@@ -97,8 +101,8 @@ impl<'p> Executor<'_, 'p> {
         }
         self.check_framing(state.clone(), env, wand)?;
         let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
-        let footprint = Footprint { before: &before, start: &start, given: &given };
-        let remainder = footprint.remainder(&transfers);
+        let footprint = Footprint::new(&before, &start, &given, &transfers);
+        let remainder = footprint.remainder(|fact| self.check(state, fact));
         self.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
         self.give_up_footprint(state, env, &before, remainder);
         self.add(state, env, resource, Chunk::new(args, Term::full_perm(), value));
