@@ -152,6 +152,11 @@ fn an_axiom_that_applies_a_function_does_not_help_its_induction() {
         function still(i: Int): Int decreases i { still(i) + 1 } // fails: termination.failed:tuple.false",
     );
     check(
+        "domain D { function c(): Int axiom { c() == lie(0) + accomplice(0) } }
+        function lie(i: Int): Int decreases i ensures false { lie(i) }
+        function accomplice(i: Int): Int ensures false { 0 } // fails: postcondition.violated:assertion.false",
+    );
+    check(
         "domain D { function c(): Int axiom { c() == hidden(0) } }
         @opaque() function hidden(i: Int): Int ensures false { 0 } // fails: postcondition.violated:assertion.false",
     );
@@ -176,5 +181,16 @@ fn recursion_in_an_asserted_permission_is_checked() {
         { i <= 0 ? y : asserting (acc(down(i - 1, y).v)) in y }
         function still(i: Int, y: Ref): Ref requires acc(y.v) ensures result == y decreases i
         { asserting (acc(still(i, y).v)) in y } // fails: termination.failed:tuple.false",
+    );
+}
+
+#[test]
+fn selecting_a_function_selects_what_its_measure_uses() {
+    let mut options = Options::default();
+    options.select = Some(vec!["lie".to_owned()]);
+    check_with(
+        "function measure(i: Int): Int decreases ensures false { 0 } // fails: postcondition.violated:assertion.false
+        function lie(i: Int): Int decreases measure(i) ensures false { lie(i) }",
+        &options,
     );
 }

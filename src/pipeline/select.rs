@@ -34,17 +34,19 @@ pub(super) fn select(loaded: &Loaded, options: &Options) -> Result<Vec<usize>, R
 fn with_dependencies(loaded: &Loaded, names: &[String]) -> Result<Vec<usize>, Refusal> {
     let dependencies = Dependencies::new(&loaded.program);
     let members = dependencies.members();
-    let mut selected = BTreeSet::new();
-    for index in (0..members.len()).filter(|&index| names.contains(&loaded.notation.member(members[index].name()))) {
-        selected.insert(index);
-        selected.extend(dependencies.of(index).into_iter().filter(|&it| !matches!(members[it], Member::Method(_))));
-    }
-    if selected.is_empty() {
+    let is_named = |&index: &usize| names.contains(&loaded.notation.member(members[index].name()));
+    let (mut pending, mut selected) = (Vec::from_iter((0..members.len()).filter(is_named)), BTreeSet::new());
+    if pending.is_empty() {
         return Err(bad_option(&format!("the program has no method, function or predicate {}", names.join(" or "))));
     }
-    // A member that a pass generated for another, such as a termination proof, has that member's span.
-    let spans = BTreeSet::from_iter(selected.iter().map(|&index| members[index].span()).filter(|span| !span.is_none()));
-    selected.extend((0..members.len()).filter(|&index| spans.contains(&members[index].span())));
+    while let Some(index) = pending.pop() {
+        if selected.insert(index) {
+            pending.extend(dependencies.of(index).into_iter().filter(|&it| !matches!(members[it], Member::Method(_))));
+            // A member that a pass generated for another, such as a termination proof, has that member's span.
+            let span = members[index].span();
+            pending.extend((0..members.len()).filter(|&it| !span.is_none() && members[it].span() == span));
+        }
+    }
     Ok(Vec::from_iter(selected))
 }
 

@@ -62,6 +62,11 @@ impl Expr {
         conjuncts
     }
 
+    /// Whether it has a `perm` or a `forperm`.
+    pub fn inspects_permissions(&self) -> bool {
+        self.contains(&|it| matches!(it.kind(), ExprKind::CurrentPerm(_) | ExprKind::ForPerm { .. }))
+    }
+
     /// Calls `f` on each direct operand that must have a value, which is all but those that may assert permissions.
     pub fn for_each_value_operand<'e>(&'e self, mut f: impl FnMut(&'e Expr)) {
         use ExprKind::*;

@@ -9,6 +9,7 @@ use super::Result;
 use super::builder::{Builder, Mode};
 use super::formula::Walk;
 use super::wording::{Obligation, Reason};
+use crate::Checks;
 use crate::code::{Part, Primitive, Term};
 
 impl Builder<'_, '_> {
@@ -84,7 +85,8 @@ impl Builder<'_, '_> {
 
     /// A function only reads, so the conjuncts of its precondition need not be separate.
     pub(super) fn frame_application(&mut self, expr: &Expr, name: &Name, args: &[Expr], values: &[Term]) -> Result<()> {
-        if self.context.mode != Mode::Framing {
+        let checks_permissions = self.context.mode == Mode::Framing;
+        if !checks_permissions && !self.checks_side_conditions() {
             return Ok(());
         }
         let function = self.plan.source.members.functions[&**name];
@@ -98,7 +100,9 @@ impl Builder<'_, '_> {
             }
             let actuals: Vec<_> = function.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
             for conjunct in function.pres.iter().flat_map(Expr::conjuncts) {
-                if !matches!(conjunct.kind(), ExprKind::Acc(it, _) if known.contains(&it.substitute(&actuals))) {
+                if !checks_permissions {
+                    b.walk(&values_of(conjunct), Walk::Read)?;
+                } else if !matches!(conjunct.kind(), ExprKind::Acc(it, _) if known.contains(&it.substitute(&actuals))) {
                     b.walk(conjunct, Walk::Read)?;
                 }
             }
@@ -109,11 +113,20 @@ impl Builder<'_, '_> {
     /// Checks the instance of an `unfolding`, or the assertion of an `asserting`.
     pub(super) fn frame_aside(&mut self, expr: &Expr) -> Result<()> {
         match expr.kind() {
+            ExprKind::Asserting(assertion, _) if self.checks_side_conditions() => {
+                self.within(|b| b.walk(&values_of(assertion), Walk::Read))
+            }
             _ if self.context.mode != Mode::Framing => Ok(()),
             ExprKind::Unfolding(acc, _) => self.within(|b| b.walk(acc, Walk::Read)),
             ExprKind::Asserting(assertion, _) => self.aside(|b, walk| b.walk(assertion, walk)),
             _ => Ok(()),
         }
+    }
+
+    /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check.
+    fn checks_side_conditions(&self) -> bool {
+        let source = self.plan.source;
+        self.context.mode == Mode::Specification && source.checks == Checks::All && source.precision.is_gradual()
     }
 
     /// Lets `f` make an assertion whose claims are its own, even in the middle of another.
@@ -141,6 +154,15 @@ impl Builder<'_, '_> {
     pub(super) fn begin_assertion(&mut self) {
         self.context.epoch = Some(self.compute(Primitive::Tick, []));
     }
+}
+
+/// The assertion without its permissions.
+fn values_of(assertion: &Expr) -> Expr {
+    assertion.replace(&mut |it| match it.kind() {
+        _ if it.is_pure() => Some(it.clone()),
+        ExprKind::Acc(..) | ExprKind::Wand(..) => Some(Expr::bool(true, it.span())),
+        _ => None,
+    })
 }
 
 pub(super) fn needs_frame(expr: &Expr) -> bool {

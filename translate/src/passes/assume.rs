@@ -194,9 +194,8 @@ impl<'a> Rewriter<'a> {
         };
         if let Some((name, args)) = parts(resource) {
             for earlier in self.earlier.iter().filter(|it| it.resource == *name) {
-                let here: Vec<_> = earlier.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
                 let [condition, amount] =
-                    [&earlier.condition, &earlier.amount].map(|it| self.names.rename_bound(it).substitute(&here));
+                    [&earlier.condition, &earlier.amount].map(|it| at_place(it, &earlier.params, args, self.names));
                 let share = perm(ExprKind::Cond(condition, amount, perm(ExprKind::NoPerm)));
                 total = perm(ExprKind::Binary(BinOp::Add, total, share));
             }
@@ -227,6 +226,19 @@ impl<'a> Rewriter<'a> {
         });
         name
     }
+}
+
+/// The expression with `args` for `params`. Under an `old`, they would be read in the wrong state.
+fn at_place(expr: &Expr, params: &[Local], args: &[Expr], names: &mut FreshNames) -> Expr {
+    let pairs = params.iter().zip(args);
+    if !expr.contains(&|it| matches!(it.kind(), ExprKind::Old(..))) {
+        let here = Vec::from_iter(pairs.map(|(param, arg)| (param.name.clone(), arg.clone())));
+        return names.rename_bound(expr).substitute(&here);
+    }
+    let bind = |body, (var, value): (&Local, &Expr)| {
+        Expr::new(ExprKind::Let { var: var.clone(), value: value.clone(), body }, expr.ty().clone(), expr.span())
+    };
+    names.rename_bound(&pairs.fold(expr.clone(), bind))
 }
 
 fn apply(function: &Name, args: &[Expr], ty: Type, span: Span) -> Expr {

@@ -12,6 +12,7 @@ impl Executor<'_, '_> {
         if self.is_gradual() && state.path.depth == 0 {
             state.recording.point = Some(point);
             state.recording.steps.clear();
+            state.recording.partial.clear();
             self.recorder.visit(state);
         }
     }

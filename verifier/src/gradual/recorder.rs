@@ -15,7 +15,7 @@ use crate::state::{State, Trail};
 pub(crate) struct Recorder {
     /// The steps, with an edge from each to those that some path runs after it.
     steps: DiGraph<Recorded, ()>,
-    /// One step may need several copies, if paths run it in conflicting orders.
+    /// One step may need several copies, if paths run it in conflicting orders or on both sides of a join.
     copies: FxHashMap<Identity, Vec<NodeIndex>>,
     events: Vec<Event>,
     hidden: FxHashMap<(Point, Expr), Local>,
@@ -27,6 +27,8 @@ struct Recorded {
     point: Point,
     conditions: Vec<Expr>,
     action: Action,
+    /// The earlier copies that some run may have made. A second claim of the same conjunct would fail.
+    repeats: Vec<NodeIndex>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -69,20 +71,25 @@ impl Recorder {
             .entry(Identity { point, conditions: conditions.clone(), subject: subject.clone(), role, occurrence })
             .or_default();
         let earlier: Vec<NodeIndex> = state.recording.steps.iter().map(|&index| NodeIndex::new(index)).collect();
-        // After a join, only some of the paths have needed the earlier steps.
-        let step = copies.iter().copied().find(|copy| earlier.contains(copy)).unwrap_or_else(|| {
-            let fits =
-                |copy: &NodeIndex| earlier.iter().all(|&before| !has_path_connecting(&self.steps, *copy, before, None));
-            let step = copies.iter().copied().find(fits).unwrap_or_else(|| {
-                copies.push(self.steps.add_node(Recorded { point, conditions, action }));
-                copies[copies.len() - 1]
-            });
-            for &before in &earlier {
-                self.steps.update_edge(before, step, ());
-            }
-            state.recording.steps.push(step.index());
-            step
+        let repeats: Vec<NodeIndex> = copies.iter().copied().filter(|copy| earlier.contains(copy)).collect();
+        if repeats.iter().any(|copy| !state.recording.partial.contains(&copy.index())) {
+            return;
+        }
+        // The guard reads the conditions that the path has captured, so the step must come after all those so far.
+        let fits =
+            |copy: &NodeIndex| earlier.iter().all(|&before| !has_path_connecting(&self.steps, *copy, before, None));
+        let step = copies.iter().copied().find(fits).unwrap_or_else(|| {
+            copies.push(self.steps.add_node(Recorded { point, conditions, action, repeats: Vec::new() }));
+            copies[copies.len() - 1]
         });
+        for &before in &earlier {
+            self.steps.update_edge(before, step, ());
+        }
+        if matches!(&self.steps[step].action, Action::Check(check) if check.kind == CheckKind::Separation) {
+            let known = &mut self.steps[step].repeats;
+            known.extend(Vec::from_iter(repeats.into_iter().filter(|copy| !known.contains(copy))));
+        }
+        state.recording.steps.push(step.index());
         self.events.push(Event::Need(step, state.trail.clone()));
     }
 
@@ -124,8 +131,12 @@ impl Recorder {
         }
         let mut kept: BTreeMap<NodeIndex, Step> = BTreeMap::new();
         while let Some(index) = pending.pop() {
-            let Recorded { point, conditions, action } = &self.steps[index];
-            let guard = visits[point].guard(&needs[&index]).map_err(unknown_at_run_time)?;
+            let Recorded { point, conditions, action, repeats } = &self.steps[index];
+            let guard_of = |needing| visits[point].guard(needing).map_err(unknown_at_run_time);
+            let mut guard = guard_of(&needs[&index])?;
+            for needing in repeats.iter().filter_map(|copy| needs.get(copy)) {
+                guard = Expr::all([guard, guard_of(needing)?.negated()], Span::NONE);
+            }
             let subject = match action {
                 Action::Capture { value: it, .. } | Action::Exclude(it) => it,
                 Action::Check(check) => &check.subject,

@@ -45,14 +45,10 @@ impl Library for ProgramAxioms<'_, '_> {
 
 impl ProgramAxioms<'_, '_> {
     /// An axiom that applies a function gives its postcondition and its definition for those arguments. A proof by
-    /// induction over the function's recursion must not have them.
+    /// induction over the function's recursion must not have them, nor must any member that such a proof relies on.
     fn domains(&self) -> &DomainAxioms {
         let Context { functions, results, .. } = self.context;
-        let is_inductive = functions.axioms_recurse
-            && match self.horizon {
-                Horizon::Function(rank) => functions.ordered[rank].has_limited,
-                horizon => horizon == Horizon::Termination,
-            };
+        let is_inductive = functions.axioms_recurse && self.horizon < Horizon::Method;
         results.domains[usize::from(is_inductive)].get_or_init(|| DomainAxioms::of(self.context, is_inductive))
     }
 }

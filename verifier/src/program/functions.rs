@@ -22,6 +22,8 @@ pub(crate) struct FunctionInfo<'p> {
     /// Shared by functions that call each other.
     pub cycle: usize,
     pub opaque: bool,
+    /// Its precondition has a `perm` or a `forperm`, and so may hold in one heap but not in a larger one.
+    pub inspects_permissions: bool,
     /// It is recursive, or may reach a function that is.
     pub may_recurse: bool,
     /// It has a limited twin, which keeps its definition from unrolling without end.
@@ -59,6 +61,7 @@ impl<'p> Functions<'p> {
                 rank,
                 cycle,
                 opaque,
+                inspects_permissions: function.pres.iter().any(Expr::inspects_permissions),
                 may_recurse,
                 has_limited: is_recursive || opaque,
                 // A trigger needs an argument.

@@ -62,6 +62,9 @@ impl Executor<'_, '_> {
             args,
         );
         inner.read_only = !self.context.options.respect_function_pre_perm_amounts;
+        if info.inspects_permissions && inner.assertions != Trust::Unchecked {
+            inner.assertions = Trust::Prove;
+        }
         inner.wants_snapshot = true;
         inner.unfoldings.get_or_insert_default();
         self.joined(state, |this, state| this.consume(state, &inner, &function.pres))

@@ -114,20 +114,29 @@ impl<'p> Executor<'_, 'p> {
         let number = self.symbols.number();
         let object = Term::app(Symbol::Allocation(number), [], Sort::Ref);
         let birth = |object: &Term| object.apply(Builtin::Birth, &[]);
-        let chunks = state.heap.iter().flat_map(|(_, holding)| holding.chunks.iter().chain(&holding.optimistic));
-        let held = state.store.values().chain(chunks.flat_map(|chunk| chunk.args.iter().chain([&chunk.value])));
-        for term in held {
-            match term.sort() {
-                Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || state.born.contains(term) => {}
+        let (heap, store, always) = (state.heap.clone(), state.store.clone(), Term::bool(true));
+        let mut held: Vec<(&Term, Term)> = store.values().map(|term| (term, always.clone())).collect();
+        for chunk in heap.iter().flat_map(|(_, holding)| holding.chunks.iter().chain(&holding.optimistic)) {
+            // After a join, only some of the paths may have the chunk.
+            let is_partial = self.speculating && !chunk.perm.is_one() && !state.path.knows(&chunk.perm.is_positive());
+            let exists = if is_partial { chunk.perm.is_positive() } else { always.clone() };
+            held.extend(chunk.args.iter().chain([&chunk.value]).map(|term| (term, exists.clone())));
+        }
+        for (term, exists) in held {
+            let is_older = match term.sort() {
+                Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || state.born.contains(term) => {
+                    continue;
+                }
                 Sort::Ref => {
-                    state.born.insert(term.clone());
-                    state.path.assume(birth(term).lt(&Term::int(number)));
+                    state.born.extend(exists.is_true().then(|| term.clone()));
+                    birth(term).lt(&Term::int(number))
                 }
                 Sort::Set(element) | Sort::Seq(element) if **element == Sort::Ref => {
-                    state.path.assume(term.apply(Builtin::Contains, std::slice::from_ref(&object)).not());
+                    term.apply(Builtin::Contains, std::slice::from_ref(&object)).not()
                 }
-                _ => {}
-            }
+                _ => continue,
+            };
+            state.path.assume(exists.implies(&is_older));
         }
         state.path.assume(
             birth(&object)

@@ -64,11 +64,7 @@ impl<'c> Executor<'c, '_> {
         let within =
             Env { optimistic: env.optimistic || self.context.precision.is_imprecise(instance.body), ..env.clone() };
         self.joined(state, |this, mut state| {
-            // `perm` and `forperm` see what the consume has left so far.
-            let inspects = |it: &Expr| matches!(it.kind(), ExprKind::CurrentPerm(_) | ExprKind::ForPerm { .. });
-            if let Some(consumption) = state.consumption.take().filter(|_| body.contains(&inspects)) {
-                state.heap = consumption.remaining;
-            }
+            state.step_aside(body);
             let paths = this.open_instance(state, &env.side_condition(), &instance.access);
             this.then(paths, |this, state, (snapshot, trigger)| {
                 let paths = this.produce(state, &instance.inner, instance.body, Some(snapshot));

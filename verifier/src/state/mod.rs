@@ -94,6 +94,8 @@ pub(crate) struct Recording {
     pub point: Option<Point>,
     /// This path's steps at that point, in order.
     pub steps: Vec<usize>,
+    /// Those of them that only some of the joined paths have needed.
+    pub partial: Vec<usize>,
     /// The guards of the open scopes, in the method's own terms where a run can evaluate them.
     pub conditions: Vec<Option<Expr>>,
     /// The conditions that tell joined paths apart, where imprecision does not excuse the split.
@@ -107,5 +109,14 @@ impl Recording {
     pub(crate) fn adopt(&mut self, copy: &Recording) {
         let new: Vec<usize> = copy.steps.iter().filter(|step| !self.steps.contains(step)).copied().collect();
         self.steps.extend(new);
+    }
+
+    /// The recording of this path or the other.
+    pub(crate) fn join(&mut self, other: &Recording) {
+        let is_run = |by: &Recording, step: &usize| by.steps.contains(step) && !by.partial.contains(step);
+        let steps = self.steps.iter().chain(other.steps.iter().filter(|step| !self.steps.contains(step)));
+        self.partial = steps.filter(|step| !(is_run(self, step) && is_run(other, step))).copied().collect();
+        self.adopt(other);
+        self.must_stay_precise |= other.must_stay_precise;
     }
 }

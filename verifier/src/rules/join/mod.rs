@@ -155,8 +155,8 @@ impl Join<'_, '_, '_> {
             joined.born.clear();
         }
         joined.trail = a.trail.join(&b.trail);
-        joined.recording.adopt(&b.recording);
-        joined.recording.must_stay_precise |= b.recording.must_stay_precise || self.unpaired == Unpaired::Conditional;
+        joined.recording.join(&b.recording);
+        joined.recording.must_stay_precise |= self.unpaired == Unpaired::Conditional;
         self.note_strictness(joined, a, b);
         Some(())
     }

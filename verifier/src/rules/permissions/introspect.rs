@@ -90,6 +90,15 @@ impl Executor<'_, '_> {
     }
 }
 
+impl State {
+    /// Leaves the consume that is under way, for the ghost operation around `body`.
+    pub(crate) fn step_aside(&mut self, body: &Expr) {
+        if let Some(consumption) = self.consumption.take().filter(|_| body.inspects_permissions()) {
+            self.heap = consumption.remaining;
+        }
+    }
+}
+
 fn inspected(state: &State, location: &Expr) -> Result<Heap> {
     if state.imprecise {
         return Err(unsupported(location.span(), "perm and forperm are not supported in an imprecise state."));

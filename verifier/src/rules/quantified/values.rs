@@ -2,7 +2,7 @@
 
 use germanium_ir::Expr;
 
-use crate::program::Resource;
+use crate::program::{Resource, ResourceKind};
 use crate::rules::Executor;
 use crate::state::{Env, State};
 use crate::term::{Builtin, Term};
@@ -20,13 +20,18 @@ impl Executor<'_, '_> {
             single.chain(holding.quantified.iter().flat_map(|chunk| [&chunk.perm, &chunk.map])).cloned().collect();
         let summary = self.determined(env, "summary", key, &[], resource.map.clone());
 
+        // Two instances of a wand need not agree, so a chunk decides the value only where it is the only one.
+        let decides = |perm: &Term, args: &[Term]| match resource.kind {
+            ResourceKind::Wand => perm.is_positive().and(&holding.total(resource, args).le(perm)),
+            _ => perm.is_positive(),
+        };
         for chunk in &holding.chunks {
             let agrees = summary.apply(Builtin::Index, &chunk.args).equals(&chunk.value);
-            self.define(state, env, chunk.perm.is_positive().implies(&agrees), heap.floor);
+            self.define(state, env, decides(&chunk.perm, &chunk.args).implies(&agrees), heap.floor);
         }
         for chunk in &holding.quantified {
             let [whole, part] = [&summary, &chunk.map].map(|map| map.apply(Builtin::Index, formals));
-            let mut agrees = chunk.perm.is_positive().implies(&whole.equals(&part));
+            let mut agrees = decides(&chunk.perm, formals).implies(&whole.equals(&part));
             if resource.is_trigger {
                 // A trigger on one map must fire for a lookup in the other, before the amount is known to be positive.
                 agrees = Term::all([agrees, whole.mention(), part.mention()]);

@@ -55,7 +55,7 @@ impl<'p> Executor<'_, 'p> {
             return Err(unsupported(wand.span(), "Magic wands are not supported in an imprecise state."));
         }
         // They would speak of the package's heap here, and of another at `apply`.
-        if wand.contains(&|it| matches!(it.kind(), ExprKind::CurrentPerm(_) | ExprKind::ForPerm { .. })) {
+        if wand.inspects_permissions() {
             return Err(unsupported(wand.span(), "Packaging a wand that has perm or forperm is not supported."));
         }
         let (left, right) = sides(wand)?;
@@ -170,7 +170,7 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn eval_applying(&mut self, state: &mut State, env: &Env, wand: &Expr, body: &Expr) -> Result<Term> {
         self.joined(state, |this, mut state| {
-            state.consumption = None;
+            state.step_aside(body);
             let paths = this.exec_apply(state, &env.side_condition(), wand);
             this.then(paths, |this, mut state, ()| {
                 let value = this.eval(&mut state, env, body)?;
