@@ -20,7 +20,7 @@ fn sound() -> Program {
         function g(i: Int): Int requires i > 0
         predicate P(x: Ref) { acc(x.f) }
         predicate Abstract(x: Ref)
-        method m(x: Ref) returns (r: Int) { var b: Bool  label l }",
+        @assert() method m(x: Ref) returns (r: Int) { var b: Bool  label l }",
     )
 }
 

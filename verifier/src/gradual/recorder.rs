@@ -105,6 +105,13 @@ impl Recorder {
         self.events.len()
     }
 
+    pub(crate) fn needed_since(&self, checkpoint: usize) -> impl Iterator<Item = usize> {
+        self.events[checkpoint..].iter().filter_map(|event| match event {
+            Event::Need(step, _) => Some(step.index()),
+            Event::Visit(..) => None,
+        })
+    }
+
     pub(crate) fn roll_back(&mut self, checkpoint: usize) {
         self.events.truncate(checkpoint);
     }

@@ -1,8 +1,8 @@
 //! The axioms of a program's domains and functions, as one member may use them.
 
-use germanium_ir::Span;
 use germanium_ir::analysis::ground_domains;
 use germanium_ir::failure::Error;
+use germanium_ir::{Span, Type};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +11,7 @@ use crate::program::Context;
 use crate::rules::Executor;
 use crate::solver::Library;
 use crate::state::{Env, Facts, Site, State, Trust};
-use crate::term::{Role, Signature, Sort, Symbol, Term};
+use crate::term::{Role, Signature, Symbol, Term};
 use crate::theory::Axiom;
 
 pub(crate) struct ProgramAxioms<'c, 'p> {
@@ -75,9 +75,9 @@ impl DomainAxioms {
                 }
             }
         }
-        let mut unique: IndexMap<Sort, Vec<Term>> = IndexMap::new();
-        for constant in ground.unique.iter().filter_map(|it| executor.eval(&mut State::default(), &env, it).ok()) {
-            unique.entry(constant.sort().clone()).or_default().push(constant);
+        let mut unique: IndexMap<&Type, Vec<Term>> = IndexMap::new();
+        for constant in &ground.unique {
+            unique.entry(constant.ty()).or_default().extend(executor.eval(&mut State::default(), &env, constant));
         }
         unique.into_values().map(Term::distinct).filter(|it| !it.is_true()).for_each(|it| axioms.add(it));
         axioms

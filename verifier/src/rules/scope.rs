@@ -120,7 +120,11 @@ impl Executor<'_, '_> {
         copy.reserve.clear();
         copy.path.depth += 1;
         let (mut cases, mut stopped): (Vec<(Term, Term)>, _) = (Vec::new(), Vec::new());
-        for path in inside(self, copy)? {
+        let checkpoint = self.recorder.checkpoint();
+        let paths = inside(self, copy);
+        // Whatever became of a case, its checks come before the steps that follow.
+        state.recording.adopt(self.recorder.needed_since(checkpoint));
+        for path in paths? {
             let (end, value) = match path {
                 Err(Stop::Failed(failed)) if failed.checked && !self.speculating => {
                     stopped.push(*failed);
@@ -131,7 +135,6 @@ impl Executor<'_, '_> {
             let learnt = end.path.facts.since(&start);
             cases.push((branch_conditions(&learnt), value));
             state.keep(learnt, &[], &[]);
-            state.recording.adopt(&end.recording);
         }
         // A check stops only the runs of its own case, so the path must go on for the others.
         if cases.is_empty() && !stopped.is_empty() {

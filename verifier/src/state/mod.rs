@@ -106,9 +106,12 @@ pub(crate) struct Recording {
 
 impl Recording {
     /// Takes over the steps that a copy of this path has recorded, so that later steps run after them.
-    pub(crate) fn adopt(&mut self, copy: &Recording) {
-        let new: Vec<usize> = copy.steps.iter().filter(|step| !self.steps.contains(step)).copied().collect();
-        self.steps.extend(new);
+    pub(crate) fn adopt(&mut self, steps: impl IntoIterator<Item = usize>) {
+        for step in steps {
+            if !self.steps.contains(&step) {
+                self.steps.push(step);
+            }
+        }
     }
 
     /// The recording of this path or the other.
@@ -116,7 +119,7 @@ impl Recording {
         let is_run = |by: &Recording, step: &usize| by.steps.contains(step) && !by.partial.contains(step);
         let steps = self.steps.iter().chain(other.steps.iter().filter(|step| !self.steps.contains(step)));
         self.partial = steps.filter(|step| !(is_run(self, step) && is_run(other, step))).copied().collect();
-        self.adopt(other);
+        self.adopt(other.steps.iter().copied());
         self.must_stay_precise |= other.must_stay_precise;
     }
 }

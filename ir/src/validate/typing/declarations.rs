@@ -117,7 +117,13 @@ impl<'p> Checker<'p> {
 
     fn annotations(&mut self, annotations: &[Annotation], span: Span) {
         for Annotation { key, values } in annotations {
-            key.split('.').for_each(|part| self.identifier(part, span));
+            // A key may be a reserved word.
+            let is_part = |it: char| it.is_ascii_alphanumeric() || "_$.".contains(it);
+            if !key.starts_with(|it: char| is_part(it) && !it.is_ascii_digit() && it != '.')
+                || !key.chars().all(is_part)
+            {
+                self.error(span, format!("`{}` is not the key of an annotation", key.escape_debug()));
+            }
             values.iter().for_each(|it| self.string(it, span));
         }
     }

@@ -95,7 +95,8 @@ impl<'c> Executor<'c, '_> {
         let amount = if env.read_only {
             Amount { term: Term::full_perm(), wildcard: false }
         } else {
-            self.scaled(state, outer, amount)
+            let varies = amount.term.mentions(&inner.bound[outer.bound.len()..]);
+            self.scaled(state, if varies { inner } else { outer }, amount)
         };
         Ok(Member { resource, active, args, amount })
     }

@@ -84,7 +84,7 @@ impl<'d> Demand<'d> {
             let single = holding.chunks.iter().enumerate().filter(|(_, chunk)| !chunk.perm_at(&self.args).is_zero());
             let single = single.map(|(index, chunk)| match (self.is_quantified, self.wildcard) {
                 // A single chunk that gives a wildcard no longer has the fraction that it is usually held for.
-                (true, true) => (2, index, false),
+                (true, true) => (3, index, false),
                 _ => (if self.is_quantified || chunk.args == self.args { 0 } else { 3 }, index, false),
             });
             let is_related = |chunk: &QuantifiedChunk| chunk.anchors.iter().any(|anchor| self.anchors.contains(anchor));
