@@ -2,12 +2,12 @@
 
 use germanium_soundness::{Tally, Violation, gradual, on_worker, viper};
 
-const GRADUAL_SEEDS: u64 = 160;
-const VIPER_SEEDS: u64 = 100;
+const GRADUAL_SEEDS: u64 = 200;
+const VIPER_SEEDS: u64 = 250;
 
 #[test]
 fn generated_gradual_programs_are_sound_and_keep_the_guarantee() {
-    let settings = |seed| gradual::Settings { native: seed % 80 == 0, shrink: true };
+    let settings = |seed| gradual::Settings { native: seed % 100 == 0, shrink: true };
     let tally = search(GRADUAL_SEEDS, |seed, tally| gradual::examine(seed, settings(seed), tally));
     assert_shares(
         &tally,

@@ -71,6 +71,9 @@ impl search::Case for Case {
         weaken::weaken(&mut program, theme, dice);
         // Without a `?`, a mutant is often simply refused.
         let first = Level::from(is_mutant && dice.chance(70));
+        if is_mutant && dice.chance(if theme == Theme::Branching { 50 } else { 10 }) {
+            mutate::spoil_arms(&mut program, dice);
+        }
         Case { program, levels: (first..=weaken::WEAKEST).collect(), is_mutant }
     }
 

@@ -106,6 +106,26 @@ fn trespass(method: &mut Method, dice: &mut Dice) {
     });
 }
 
+/// Gives what is asserted after a conditional a wild value in one arm only, which a wrong join would lose.
+pub(super) fn spoil_arms(program: &mut Program, dice: &mut Dice) {
+    let mut spoil = |block: &mut Vec<Stmt>| {
+        for index in 1..block.len() {
+            let [Stmt::If(_, then, otherwise), Stmt::Assert(spec)] = &mut block[index - 1..=index] else { continue };
+            let Some(Formula::Pure(Expr::Binary(op, subject, _))) = spec.conjuncts.first() else { continue };
+            let value = Expr::Int(if matches!(op, Op::Lt | Op::Le) { 90 } else { -90 });
+            let write = match &**subject {
+                Expr::Field(receiver, field) if subject.ty() == Type::Int => {
+                    Stmt::Write(*receiver.clone(), *field, value)
+                }
+                Expr::Var(Var::U) => Stmt::Assign(Var::U, value),
+                _ => continue,
+            };
+            if dice.chance(50) { then } else { otherwise }.push(write);
+        }
+    };
+    program.methods.iter_mut().for_each(|method| each_block(&mut method.body, &mut spoil));
+}
+
 fn alias_arguments(method: &mut Method, dice: &mut Dice) {
     edit(
         method,

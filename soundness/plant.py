@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Plants bugs in a copy of the sources, and reports the first seed that finds each. Exits with 1 if the quick run, the
+one in `cargo test`, would miss one.
+
+All bugs are compiled in at once, and an environment variable switches one on.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SCRATCH = ROOT / "target/planted"
+PROGRAMS = 2000
+
+
+class Bug(NamedTuple):
+    """`sound` becomes `broken`, in which `@` stands for `sound`, and `BUG` is true while this bug is switched on."""
+
+    name: str
+    file: str
+    sound: str
+    broken: str
+    generator: str = "gradual"
+
+
+UNLESS = "if !BUG { @ }"
+BUGS = [
+    Bug("No exclusion frame at a call", "verifier/src/rules/call.rs",
+        "this.exclude_frame(&mut state, &callee.pres, env.site.span)?;", UNLESS),
+    Bug("No exclusion frame at a loop", "verifier/src/rules/control.rs",
+        "this.exclude_frame(&mut state, it.invariants, it.stmt.span)?;", UNLESS),
+    Bug("No separation checks", "verifier/src/gradual/optimistic.rs",
+        "self.record_separation(state, &env, subject, occurrence)?;", UNLESS),
+    Bug("An optimistic chunk is kept across a write", "verifier/src/rules/exec.rs",
+        "self.forget_overlaps(&mut state, &access);", UNLESS),
+    Bug("A precise chunk is kept when a possible alias is given up", "verifier/src/gradual/optimistic.rs",
+        "state.source(0).get_mut(access.resource.id).chunks = chunks;", UNLESS),
+    Bug("Consuming `?` keeps the heap", "verifier/src/rules/consume.rs", "state.heap = state.heap.emptied();", UNLESS),
+    Bug("An optimistic read leaves no check", "verifier/src/gradual/optimistic.rs",
+        "if let Some(index) = self.find(state, optimistic, args, &[]) {",
+        "if BUG { return Ok(self.add_optimistic(state, env, resource, args, location)); } @"),
+    Bug("A path guard reads variables that may have been overwritten", "verifier/src/gradual/capture.rs",
+        "matches!(value.kind(), ExprKind::Int(_) | ExprKind::Null)", "BUG || @"),
+    Bug("A loop keeps the variables that it writes", "verifier/src/rules/control.rs",
+        "self.havoc(&mut state, it.written.iter().copied());", UNLESS),
+    Bug("A join takes the first path's values", "verifier/src/rules/join/mod.rs",
+        "if a == b {", "if BUG || a == b {", "viper"),
+    Bug("A callee's checks do not make its caller track ownership", "runtime/src/weave/plan.rs",
+        "while plan.note_calls() {}", UNLESS),
+    Bug("A quantified permission stays when it is exhaled", "verifier/src/rules/quantified/remove.rs",
+        "chunks[candidate.index].perm = left;", UNLESS, "viper"),
+    Bug("A package keeps its footprint", "verifier/src/rules/wands/mod.rs",
+        "self.give_up_footprint(state, env, &before, remainder);", UNLESS, "viper"),
+]
+
+
+def main() -> None:
+    binary = build()
+    quick = (ROOT / "soundness/tests/quick.rs").read_text()
+    seeds = {name.lower(): int(count) for name, count in re.findall(r"const (\w+)_SEEDS: u64 = (\d+)", quick)}
+    missed = 0
+    print("| Planted bug | Generator | First seed | Violates |\n|---|---|---|---|")
+    for number, bug in enumerate(BUGS):
+        command = [str(binary), bug.generator, "--no-shrink", f"--programs={PROGRAMS}"]
+        done = subprocess.run(command, env={**os.environ, "PLANTED": str(number)}, capture_output=True, text=True)
+        found = re.search(r"^Seed (\d+): (\w+)", done.stdout, re.MULTILINE)
+        missed += not found or int(found[1]) >= seeds[bug.generator]
+        print(f"| {bug.name} | {bug.generator} | {' | '.join(found.groups()) if found else 'none |'} |", flush=True)
+    raise SystemExit(f"The quick run misses {missed}." if missed else 0)
+
+
+def build() -> Path:
+    shutil.rmtree(SCRATCH, ignore_errors=True)
+    shutil.copytree(ROOT, SCRATCH, ignore=shutil.ignore_patterns("target", ".git", "fuzz"))
+    for number, bug in enumerate(BUGS):
+        text = (SCRATCH / bug.file).read_text()
+        if text.count(bug.sound) != 1:
+            raise SystemExit(f"{bug.file} does not have this exactly once: {bug.sound}")
+        switch = f'std::env::var("PLANTED").is_ok_and(|it| it == "{number}")'
+        broken = bug.broken.replace("BUG", switch).replace("@", bug.sound)
+        (SCRATCH / bug.file).write_text(text.replace(bug.sound, broken))
+    # A folder of its own, so that no broken binary is left where a sound one is expected.
+    target = ROOT / "target/planted-build"
+    subprocess.run(["cargo", "build", "-qp", "germanium-soundness", "--target-dir", target], cwd=SCRATCH, check=True)
+    return target / "debug/soundness"
+
+
+if __name__ == "__main__":
+    main()
