@@ -25,6 +25,8 @@ fn annotations_are_the_default_reference() {
     sandbox.write("t/agrees.vpr", annotated("ExpectedOutput(assert.failed)", "false"));
     sandbox.write("t/carbon.vpr", annotated("UnexpectedOutput(assert.failed, /Carbon/issue/1/)", "false"));
     sandbox.write("t/fault.vpr", annotated("UnexpectedOutput(assert.failed, /Silicon/issue/1/)", "true"));
+    let missed = "ExpectedOutput(assert.failed)\n  //:: MissingOutput(assert.failed, /Silicon/issue/3/)";
+    sandbox.write("t/missed.vpr", annotated(missed, "true"));
     sandbox.write("t/ignored.vpr", annotated("IgnoreFile(/silicon/issue/2/)", "false"));
     sandbox.write("t/reason.vpr", annotated("ExpectedOutput(assert.failed:division.by.zero)", "false"));
     let output = sandbox.run(&["compare", "t"]);

@@ -1,6 +1,6 @@
 //! The `//::` annotations of Viper's test files.
 
-use super::difference::{Entry, Expectation};
+use super::difference::{Entry, Expectation, FAULTS};
 
 /// The projects whose annotations speak of Silicon.
 const PROJECTS: [&str; 2] = ["silicon", "silver"];
@@ -27,10 +27,13 @@ fn apply(annotation: &str, line: u32, expected: &mut Expectation) -> Option<()> 
     }
     match name.trim() {
         "ExpectedOutput" => expected.errors.push(Entry { id: arguments[0].to_owned(), line, message: String::new() }),
-        "UnexpectedOutput" | "MissingOutput" => drop(expected.known_faults.insert(line)),
         "IgnoreOthers" => drop(expected.tolerant.insert(line)),
         "IgnoreFile" | "IgnoreFileList" => return None,
-        _ => {}
+        name => {
+            if let Some(fault) = FAULTS.iter().position(|it| it.0 == name) {
+                expected.known_faults[fault].insert(line);
+            }
+        }
     }
     Some(())
 }

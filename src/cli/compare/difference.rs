@@ -8,12 +8,16 @@ use germanium::{Diagnostic, Report, Verdict};
 
 const REFUSALS: [&str; 3] = ["parser.error", "typechecker.error", "consistency.error"];
 
+/// The two ways in which Silicon is known to be wrong: Viper's annotation, and our words.
+pub(super) const FAULTS: [(&str, &str); 2] =
+    [("UnexpectedOutput", "an error that Silicon should not give"), ("MissingOutput", "an error that Silicon misses")];
+
 /// What the reference says of a file.
 #[derive(Default)]
 pub(super) struct Expectation {
     pub(super) errors: Vec<Entry>,
-    /// The lines on which Silicon is known to be wrong. Either answer agrees there.
-    pub(super) known_faults: BTreeSet<u32>,
+    /// For each of the [`FAULTS`], the lines that have it. Either answer agrees there.
+    pub(super) known_faults: [BTreeSet<u32>; 2],
     /// The lines on which further errors are tolerated.
     pub(super) tolerant: BTreeSet<u32>,
     pub(super) time: Option<Duration>,
@@ -31,9 +35,8 @@ pub(super) struct Entry {
 pub(super) struct Difference {
     only_ours: Vec<Entry>,
     only_theirs: Vec<Entry>,
-    pub(super) known_faults: usize,
-    /// On how many of the known faults we give the right answer.
-    pub(super) mended: usize,
+    /// For each of the [`FAULTS`], whether we give the right answer on each line that has it.
+    pub(super) mended: [Vec<bool>; 2],
 }
 
 impl Difference {
@@ -47,13 +50,13 @@ impl Difference {
         only_ours.retain(|it| !expected.tolerant.contains(&it.line) && !expected.errors.iter().any(|by| by.covers(it)));
         only_theirs.retain(|wanted| !said.iter().any(|it| wanted.covers(it)));
 
-        let faults = &expected.known_faults;
+        let is_fault = |entry: &Entry| expected.known_faults.iter().any(|lines| lines.contains(&entry.line));
         let answered = matches!(report.verdict, Verdict::Verified | Verdict::Failed);
-        let right = |line: &&u32| answered && !only_ours.iter().chain(&only_theirs).any(|it| it.line == **line);
-        let mended = faults.iter().filter(right).count();
-        only_ours.retain(|it| !answered || !faults.contains(&it.line));
-        only_theirs.retain(|it| !faults.contains(&it.line));
-        Difference { only_ours, only_theirs, known_faults: faults.len(), mended }
+        let right = |line: &u32| answered && !only_ours.iter().chain(&only_theirs).any(|it| it.line == *line);
+        let mended = expected.known_faults.each_ref().map(|lines| lines.iter().map(right).collect());
+        only_ours.retain(|it| !answered || !is_fault(it));
+        only_theirs.retain(|it| !is_fault(it));
+        Difference { only_ours, only_theirs, mended }
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -12,7 +12,7 @@ use std::time::Duration;
 use clap::Args;
 use germanium::{Format, Input, Language, Options, Report, Verdict};
 
-use self::difference::{Difference, Expectation};
+use self::difference::{Difference, Expectation, FAULTS};
 use self::silicon::Silicon;
 use super::settings::Settings;
 use super::terminal::{self, count};
@@ -199,19 +199,20 @@ fn totals(findings: &[Finding]) -> String {
     let differing = findings.iter().filter(|it| it.differs()).count();
     let skipped = findings.iter().filter(|it| matches!(it, Finding::Skipped(_))).count();
     let agreeing = findings.len() - differing - skipped;
-    let (mut ours, mut theirs, mut faults, mut mended) = (Duration::ZERO, None::<Duration>, 0, 0);
+    let (mut ours, mut theirs, mut mended) = (Duration::ZERO, None::<Duration>, [Vec::<bool>::new(), Vec::new()]);
     for finding in findings {
         if let Finding::Compared { difference, ours: own, theirs: other } = finding {
             ours += *own;
             theirs = other.map(|time| time + theirs.unwrap_or_default()).or(theirs);
-            (faults, mended) = (faults + difference.known_faults, mended + difference.mended);
+            mended.iter_mut().zip(&difference.mended).for_each(|(all, lines)| all.extend(lines));
         }
     }
     let files = count(findings.len(), "file");
     let mut text =
         format!("\n{files}: {agreeing} agree, {differing} differ, {skipped} skipped ({})\n", times(ours, theirs));
-    if faults > 0 {
-        writeln!(text, "{} marked as a fault of Silicon's: Germanium is right on {mended}", count(faults, "line")).ok();
+    for (lines, (_, fault)) in mended.iter().zip(FAULTS).filter(|(lines, _)| !lines.is_empty()) {
+        let right = lines.iter().filter(|&&it| it).count();
+        writeln!(text, "{} marked with {fault}: Germanium is right on {right}", count(lines.len(), "line")).ok();
     }
     text
 }
