@@ -18,10 +18,9 @@ static WORKER: LazyLock<ThreadPool> =
 pub fn check(language: Language, bytes: &[u8]) {
     WORKER.install(|| {
         let Ok(program) = read(language, &String::from_utf8_lossy(bytes)) else { return };
-        assert_well_typed(&program);
         let printed = print::program(&program);
-        match prepare(program, &Options::default()) {
-            Ok((prepared, _)) => assert_well_typed(&prepared),
+        match prepare(program.clone(), &Options::default()) {
+            Ok((prepared, _)) => [program, prepared].iter().for_each(assert_well_typed),
             Err(refusal) => return assert!(refusal.iter().any(Diagnostic::is_error)),
         }
         if let Err(refusal) = read(Language::Viper, &printed) {

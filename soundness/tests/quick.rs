@@ -1,6 +1,6 @@
 //! The seeded quick run. The floors keep a change to a generator from making its programs trivial or refused.
 
-use germanium_soundness::{Tally, Violation, gradual, on_worker, viper};
+use germanium_soundness::{Property, Tally, Violation, gradual, on_worker, viper};
 
 const GRADUAL_SEEDS: u64 = 200;
 const VIPER_SEEDS: u64 = 250;
@@ -34,6 +34,20 @@ fn false_claims_about_generated_viper_do_not_verify() {
             ("programs: with a wand applied", 4),
         ],
     );
+}
+
+/// The counterexample of `docs/testing.md`, which the rules themselves allow.
+#[test]
+fn weakening_a_postcondition_of_false_can_bring_an_error() {
+    let with = |ensures: &str| {
+        format!(
+            "void die() /*@ requires true; ensures {ensures}; @*/ {{ error(\"null\"); }}
+            int get(int* p) /*@ requires p == NULL ? true : acc(*p); @*/ {{ if (p == NULL) die(); return *p; }}
+            int main() {{ return get(alloc(int)); }}"
+        )
+    };
+    let result = on_worker(|| gradual::check_weakenings(true, &[with("false"), with("?")], &mut Tally::default()));
+    assert_eq!(result.unwrap_err().property, Property::StaticGuarantee);
 }
 
 fn search(seeds: u64, examine: impl Fn(u64, &mut Tally) -> Result<(), Violation> + Sync) -> Tally {
