@@ -4,12 +4,15 @@
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
+
+TURNS = 9
 
 
 class Family(NamedTuple):
@@ -116,7 +119,9 @@ def main() -> None:
         cells = [f"{1000 * (it.cpu_seconds if args.cpu else it.seconds):.0f} ms, {it.megabytes:.0f} MB" for it in costs]
         print(f"| {family.name} | {family.largest} | {' | '.join(cells)} |", flush=True)
     if args.only in "methods":
-        one, two = (measure(args.binary, methods(3000), "verified", n, args.repeats).seconds for n in (1, 2))
+        # In turns, so that a slow spell of the machine meets both.
+        turns = [[measure(args.binary, methods(3000), "verified", n, 1).seconds for n in (1, 2)] for _ in range(TURNS)]
+        one, two = map(statistics.median, zip(*turns))
         print(f"\n3000 methods: {one:.2f} s on one thread, {two:.2f} s on two ({one / two:.2f}x)")
 
 
