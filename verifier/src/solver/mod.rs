@@ -7,6 +7,7 @@ mod z3;
 
 pub(crate) use relevance::Library;
 use session::{Answer, Query, Session};
+use z3::Depth;
 pub(crate) use z3::Interrupter;
 
 use crate::state::Facts;
@@ -65,7 +66,29 @@ impl<'s> Solver<'s> {
     }
 
     pub(crate) fn proves(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> bool {
-        self.ask(&Query { facts, goal, limit: effort.limit(), observed: &[] }).proved
+        let within = |effort: Effort| Query { facts, goal, limit: effort.limit(), observed: &[] };
+        if effort == Effort::Prove {
+            let first = self.ask(&within(Effort::Speculate));
+            if !first.is_exhausted {
+                return first.proved;
+            }
+            if self.proves_shallowly(&within(Effort::Speculate)) {
+                return true;
+            }
+        }
+        self.ask(&within(effort)).proved
+    }
+
+    /// Z3 often drowns in instances that the proof does not need. A solver that makes fewer may then be quick.
+    fn proves_shallowly(&mut self, query: &Query) -> bool {
+        let Ok(mut session) = Session::start(self.options, &*self.library, Depth::Shallow) else { return false };
+        if self.options.cancellation.is_cancelled() {
+            return false;
+        }
+        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
+        let answer = session.query(query, &*self.library, &mut self.statistics);
+        self.other_logs.extend(session.log.take().map(|log| log.text));
+        answer.is_ok_and(|answer| answer.proved)
     }
 
     /// What `observed` might be where the goal fails, as Z3 prints values.
@@ -110,12 +133,12 @@ impl<'s> Solver<'s> {
     fn try_ask(&mut self, query: &Query) -> Result<Answer, String> {
         let session = match &mut self.session {
             Some(session) => session,
-            none => none.insert(Session::start(self.options, &*self.library)?),
+            none => none.insert(Session::start(self.options, &*self.library, Depth::Full)?),
         };
         if self.options.cancellation.is_cancelled() {
             return Ok(Answer::default());
         }
-        self.offered.drain(..).for_each(|axiom| session.offer(axiom));
+        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
         session.query(query, &*self.library, &mut self.statistics)
     }
 }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::log::Log;
 use super::relevance::{Library, Relevance};
-use super::z3::{Refusal, Z3};
+use super::z3::{Depth, Refusal, Z3};
 use crate::cancellation::Registration;
 use crate::state::{FactKind, Facts};
 use crate::term::Term;
@@ -30,8 +30,8 @@ struct Scope {
 }
 
 impl Session {
-    pub(super) fn start(options: &Options, library: &dyn Library) -> Result<Session, Refusal> {
-        let z3 = Z3::start(options.counterexamples)?;
+    pub(super) fn start(options: &Options, library: &dyn Library, depth: Depth) -> Result<Session, Refusal> {
+        let z3 = Z3::start(options.counterexamples, depth)?;
         let mut relevance = Relevance::default();
         relevance.needed = library.unconditional();
         let log = options.smt_log.is_some().then(Log::new);
@@ -65,6 +65,7 @@ impl Session {
         self.push()?;
         self.assert(&negated)?;
         let proved = self.z3.refutes(query.limit);
+        let is_exhausted = !proved && self.z3.is_exhausted();
         let values = if proved || query.observed.is_empty() { None } else { self.z3.values(query.observed) };
         if let Some(log) = &mut self.log {
             log.line(format_args!("(set-option :rlimit {})", query.limit));
@@ -75,7 +76,7 @@ impl Session {
         self.pop(1)?;
         statistics.queries += 1;
         statistics.solver_time += start.elapsed();
-        Ok(Answer { proved, values })
+        Ok(Answer { proved, is_exhausted, values })
     }
 
     /// The facts that Z3 lacks, oldest first.
@@ -165,5 +166,7 @@ pub(super) struct Query<'q> {
 #[derive(Default)]
 pub(super) struct Answer {
     pub proved: bool,
+    /// Z3 stopped at the limit.
+    pub is_exhausted: bool,
     pub values: Option<Vec<Option<String>>>,
 }

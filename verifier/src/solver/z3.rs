@@ -24,6 +24,14 @@ pub(super) const SETTINGS: [(&str, &str); 7] = [
     ("smt.arith.solver", "2"),
 ];
 
+/// How long a chain of instances Z3 makes, as a factor on each quantifier's weight. The threshold itself is global.
+#[derive(Clone, Copy)]
+pub(super) enum Depth {
+    Full = 1,
+    /// Seven links, where Silicon has a hundred.
+    Shallow = 14,
+}
+
 /// What Z3 said when it refused a call.
 pub(super) type Refusal = String;
 
@@ -32,6 +40,7 @@ pub(super) struct Z3 {
     raw: Z3_context,
     solver: Z3_solver,
     limit: u32,
+    depth: Depth,
     terms: FxHashMap<Term, Z3_ast>,
     functions: FxHashMap<Signature, Z3_func_decl>,
     sorts: FxHashMap<Sort, Z3_sort>,
@@ -56,7 +65,7 @@ impl Interrupter {
 // SAFETY, for all calls below: each handle comes from `self.raw`, which lives as long as `self`, and each pointer and
 // length pair is that of a live slice.
 impl Z3 {
-    pub(super) fn start(models: bool) -> Result<Z3, Refusal> {
+    pub(super) fn start(models: bool, depth: Depth) -> Result<Z3, Refusal> {
         static CONFIGURE: Once = Once::new();
         CONFIGURE.call_once(|| {
             SETTINGS.iter().for_each(|(key, value)| z3::set_global_param(key, value));
@@ -83,7 +92,7 @@ impl Z3 {
             Z3_solver_get_num_scopes(raw, solver);
             Z3_set_error(raw, ErrorCode::Ok);
             let (terms, functions, sorts) = Default::default();
-            Ok(Z3 { context, raw, solver, limit: 0, terms, functions, sorts, declared: Vec::new() })
+            Ok(Z3 { context, raw, solver, limit: 0, depth, terms, functions, sorts, declared: Vec::new() })
         }
     }
 
@@ -113,6 +122,12 @@ impl Z3 {
             self.context.update_param_value("rlimit", &limit.to_string());
         }
         unsafe { Z3_solver_check(self.raw, self.solver) == Z3_L_FALSE }
+    }
+
+    /// Whether the last query was left undecided for want of resources. Versions differ in how they put it.
+    pub(super) fn is_exhausted(&self) -> bool {
+        let reason = owned(unsafe { Z3_solver_get_reason_unknown(self.raw, self.solver) });
+        reason.contains("cancel") || reason.contains("resource")
     }
 
     /// The values of translated terms in the candidate model of the last query.
@@ -221,7 +236,7 @@ impl Z3 {
             Z3_mk_quantifier_const_ex(
                 self.raw,
                 quantifier == Quantifier::Forall,
-                weight,
+                weight.saturating_mul(self.depth as u32),
                 name,
                 name,
                 variables.len() as u32,
