@@ -34,6 +34,16 @@ pub struct BasicBlock<'p> {
     pub rank: usize,
 }
 
+impl<'p> BasicBlock<'p> {
+    /// The variables that are declared or assigned here.
+    pub fn written(&self) -> impl Iterator<Item = &'p Local> {
+        self.instructions.iter().flat_map(|instruction| match *instruction {
+            Instruction::Declare(locals) => locals,
+            Instruction::Stmt(stmt) => stmt.targets(),
+        })
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Instruction<'p> {
     Declare(&'p [Local]),
@@ -145,12 +155,7 @@ impl<'p> Cfg<'p> {
         let mut written = IndexSet::new();
         for block in members {
             self.graph[block].loops.push(self.loops.len());
-            for instruction in &self.graph[block].instructions {
-                match *instruction {
-                    Instruction::Declare(locals) => written.extend(locals),
-                    Instruction::Stmt(stmt) => written.extend(stmt.targets()),
-                }
-            }
+            written.extend(self.graph[block].written());
         }
         let invariants = match &stmt.kind {
             StmtKind::While { invariants, .. } | StmtKind::Label { invariants, .. } => invariants.as_slice(),

@@ -66,11 +66,7 @@ impl Builder<'_, '_> {
             ExprKind::Acc(_, amount) => Err(self.cannot_run(amount, "A fraction of a permission")),
             // AssertIfA and AssertIfB
             ExprKind::Cond(condition, then, otherwise) if walk.checks() || !conjunct.is_pure() => {
-                let condition = self.eval(condition)?;
-                let mut arm = |arm| self.collect(|b| b.within(|b| b.walk_last(arm, walk, tail)));
-                let ((then, ()), (otherwise, ())) = (arm(then)?, arm(otherwise)?);
-                self.branch(condition, then, otherwise);
-                Ok(())
+                self.either(condition, [then, otherwise], |b, arm| b.walk_last(arm, walk, tail))
             }
             ExprKind::Binary(BinOp::Implies, condition, then) if walk.checks() || !conjunct.is_pure() => {
                 let condition = self.eval(condition)?;
@@ -91,16 +87,26 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// Weaves each arm of a conditional in a context of its own.
+    fn either(
+        &mut self,
+        condition: &Expr,
+        [then, otherwise]: [&Expr; 2],
+        weave: impl Fn(&mut Self, &Expr) -> Result<()>,
+    ) -> Result<()> {
+        let condition = self.eval(condition)?;
+        let mut arm = |arm| self.collect(|b| b.within(|b| weave(b, arm)));
+        let ((then, ()), (otherwise, ())) = (arm(then)?, arm(otherwise)?);
+        self.branch(condition, then, otherwise);
+        Ok(())
+    }
+
     /// Any positive amount asks for the location, and none asks for nothing.
     fn read_with(&mut self, location: &Expr, amount: &Expr) -> Result<()> {
         match amount.kind() {
             ExprKind::NoPerm => Ok(()),
             ExprKind::Cond(condition, then, otherwise) => {
-                let condition = self.eval(condition)?;
-                let mut arm = |arm| self.collect(|b| b.within(|b| b.read_with(location, arm)));
-                let ((then, ()), (otherwise, ())) = (arm(then)?, arm(otherwise)?);
-                self.branch(condition, then, otherwise);
-                Ok(())
+                self.either(condition, [then, otherwise], |b, arm| b.read_with(location, arm))
             }
             _ if is_positive(amount) => self.claim(location, Walk::Read, None),
             _ => Err(self.cannot_run(amount, "An amount that may be zero")),

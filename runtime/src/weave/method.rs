@@ -1,6 +1,6 @@
 //! The procedure of a method: its frame, its body and its exit.
 
-use germanium_ir::cfg::{BlockId, Cfg, Instruction};
+use germanium_ir::cfg::{BlockId, Cfg};
 use germanium_ir::failure::Error;
 use germanium_ir::residual::{Action, Point, Step};
 use germanium_ir::{Expr, Name, StmtKind};
@@ -131,13 +131,7 @@ fn add_with_sources(body: &Body, mut pending: Vec<Name>, captured: &mut FxHashSe
 /// every path has passed `l` since entering the loops around it, so back edges do not count.
 fn settled_variables(body: &Body) -> FxHashMap<Option<Name>, FxHashSet<Name>> {
     let Cfg { graph, order, .. } = &body.cfg;
-    let assigned = |block: BlockId| {
-        let locals = graph[block].instructions.iter().flat_map(|instruction| match instruction {
-            Instruction::Declare(locals) => *locals,
-            Instruction::Stmt(stmt) => stmt.targets(),
-        });
-        locals.map(|local| local.name.clone())
-    };
+    let assigned = |block: BlockId| graph[block].written().map(|local| local.name.clone());
     let params = body.method.params.iter().map(|it| it.name.clone());
     let variables: FxHashSet<Name> = params.chain(order.iter().flat_map(|&it| assigned(it))).collect();
     let forwards = EdgeFiltered::from_fn(graph, |edge| graph[edge.source()].rank < graph[edge.target()].rank);

@@ -9,7 +9,7 @@ use germanium_ir::{Expr, ExprKind, Local, Name, Span, Stmt, StmtId, StmtKind};
 use super::control::Body;
 use super::permissions::{Access, parts};
 use super::{Executor, Forked, Result, Stop, single, unsupported};
-use crate::state::{Amount, Chunk, Env, Labelled, Site, State};
+use crate::state::{Amount, Chunk, Env, Labelled, PathCondition, Site, State};
 use crate::term::{Builtin, Op, Sort, Symbol, Term};
 
 impl<'p> Executor<'_, 'p> {
@@ -114,29 +114,25 @@ impl<'p> Executor<'_, 'p> {
         let number = self.symbols.number();
         let object = Term::app(Symbol::Allocation(number), [], Sort::Ref);
         let birth = |object: &Term| object.apply(Builtin::Birth, &[]);
-        let (heap, store, always) = (state.heap.clone(), state.store.clone(), Term::bool(true));
-        let mut held: Vec<(&Term, Term)> = store.values().map(|term| (term, always.clone())).collect();
+        let State { store, heap, path, born, .. } = &mut *state;
+        let mut assume_older = |path: &mut PathCondition, term: &Term, exists: &Term| match term.sort() {
+            Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || born.contains(term) => {}
+            Sort::Ref => {
+                born.extend(exists.is_true().then(|| term.clone()));
+                path.assume(exists.implies(&birth(term).lt(&Term::int(number))));
+            }
+            Sort::Set(element) | Sort::Seq(element) if **element == Sort::Ref => {
+                path.assume(exists.implies(&term.apply(Builtin::Contains, std::slice::from_ref(&object)).not()));
+            }
+            _ => {}
+        };
+        let always = Term::bool(true);
+        store.values().for_each(|term| assume_older(path, term, &always));
         for chunk in heap.iter().flat_map(|(_, holding)| holding.chunks.iter().chain(&holding.optimistic)) {
             // After a join, only some of the paths may have the chunk.
-            let is_partial = self.speculating && !chunk.perm.is_one() && !state.path.knows(&chunk.perm.is_positive());
-            let exists = if is_partial { chunk.perm.is_positive() } else { always.clone() };
-            held.extend(chunk.args.iter().chain([&chunk.value]).map(|term| (term, exists.clone())));
-        }
-        for (term, exists) in held {
-            let is_older = match term.sort() {
-                Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || state.born.contains(term) => {
-                    continue;
-                }
-                Sort::Ref => {
-                    state.born.extend(exists.is_true().then(|| term.clone()));
-                    birth(term).lt(&Term::int(number))
-                }
-                Sort::Set(element) | Sort::Seq(element) if **element == Sort::Ref => {
-                    term.apply(Builtin::Contains, std::slice::from_ref(&object)).not()
-                }
-                _ => continue,
-            };
-            state.path.assume(exists.implies(&is_older));
+            let is_partial = self.speculating && !chunk.perm.is_one() && !path.knows(&chunk.perm.is_positive());
+            let exists = if is_partial { &chunk.perm.is_positive() } else { &always };
+            chunk.args.iter().chain([&chunk.value]).for_each(|term| assume_older(path, term, exists));
         }
         state.path.assume(
             birth(&object)

@@ -81,11 +81,10 @@ impl<'s> Solver<'s> {
 
     /// Z3 often drowns in instances that the proof does not need. A solver that makes fewer may then be quick.
     fn proves_shallowly(&mut self, query: &Query) -> bool {
-        let Ok(mut session) = Session::start(self.options, &*self.library, Depth::Shallow) else { return false };
+        let Ok(mut session) = self.start(Depth::Shallow) else { return false };
         if self.options.cancellation.is_cancelled() {
             return false;
         }
-        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
         let answer = session.query(query, &*self.library, &mut self.statistics);
         self.other_logs.extend(session.log.take().map(|log| log.text));
         answer.is_ok_and(|answer| answer.proved)
@@ -103,6 +102,7 @@ impl<'s> Solver<'s> {
 
     /// Adds an axiom that the library does not have.
     pub(crate) fn offer(&mut self, axiom: Axiom) {
+        self.session.iter_mut().for_each(|session| session.offer(axiom.clone()));
         self.offered.push(axiom);
     }
 
@@ -130,15 +130,20 @@ impl<'s> Solver<'s> {
         })
     }
 
+    fn start(&self, depth: Depth) -> Result<Session, String> {
+        let mut session = Session::start(self.options, &*self.library, depth)?;
+        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
+        Ok(session)
+    }
+
     fn try_ask(&mut self, query: &Query) -> Result<Answer, String> {
         let session = match &mut self.session {
             Some(session) => session,
-            none => none.insert(Session::start(self.options, &*self.library, Depth::Full)?),
+            None => self.session.insert(self.start(Depth::Full)?),
         };
         if self.options.cancellation.is_cancelled() {
             return Ok(Answer::default());
         }
-        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
         session.query(query, &*self.library, &mut self.statistics)
     }
 }

@@ -2,7 +2,7 @@
 
 use germanium_ir::cfg::Cfg;
 use germanium_ir::{Block, Expr, Local, Method, Name, Span, Stmt, StmtKind};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::{Tuple, termination_condition};
 use super::obligations::{Callee, Caller, Encoder, Site, Subject};
@@ -29,21 +29,27 @@ impl<'p> Encoder<'p, '_> {
 
 /// Whether a label heads a loop, or a jump leads back into a `while` that has been left.
 fn has_goto_loop(body: &Block) -> bool {
-    let mut reenters = false;
+    let (all, mut reenters) = (jumps(body), false);
     body.walk(&mut |stmt| {
         if let StmtKind::While { body: inside, .. } = &stmt.kind {
+            let own = jumps(inside);
             inside.walk(&mut |it| {
-                reenters |= matches!(&it.kind, StmtKind::Label { name, .. } if jumps(body, name) > jumps(inside, name));
+                reenters |= matches!(&it.kind, StmtKind::Label { name, .. } if all.get(name) > own.get(name));
             });
         }
     });
     reenters || Cfg::of(body).is_ok_and(|cfg| cfg.loops.iter().any(|it| matches!(it.stmt.kind, StmtKind::Label { .. })))
 }
 
-fn jumps(block: &Block, label: &Name) -> usize {
-    let mut count = 0;
-    block.walk(&mut |stmt| count += usize::from(matches!(&stmt.kind, StmtKind::Goto(target) if target == label)));
-    count
+/// How many jumps go to each label.
+fn jumps(block: &Block) -> FxHashMap<&Name, usize> {
+    let mut counts = FxHashMap::default();
+    block.walk(&mut |stmt| {
+        if let StmtKind::Goto(label) = &stmt.kind {
+            *counts.entry(label).or_default() += 1;
+        }
+    });
+    counts
 }
 
 struct Instrumenter<'e, 'p, 'n> {

@@ -82,11 +82,9 @@ impl<'d> Demand<'d> {
         for (source, heap) in sources.iter().enumerate() {
             let holding = heap.get(self.resource.id);
             let single = holding.chunks.iter().enumerate().filter(|(_, chunk)| !chunk.perm_at(&self.args).is_zero());
-            let single = single.map(|(index, chunk)| match (self.is_quantified, self.wildcard) {
-                // A single chunk that gives a wildcard no longer has the fraction that it is usually held for.
-                (true, true) => (3, index, false),
-                _ => (if self.is_quantified || chunk.args == self.args { 0 } else { 3 }, index, false),
-            });
+            // A single chunk that gives a wildcard no longer has the fraction that it is usually held for.
+            let goes_first = |args: &[Term]| if self.is_quantified { !self.wildcard } else { args == self.args };
+            let single = single.map(|(index, chunk)| (if goes_first(&chunk.args) { 0 } else { 3 }, index, false));
             let is_related = |chunk: &QuantifiedChunk| chunk.anchors.iter().any(|anchor| self.anchors.contains(anchor));
             let quantified = holding.quantified.iter().enumerate().rev().filter(|(_, chunk)| !chunk.perm.is_zero());
             let mut own: Vec<_> = single
