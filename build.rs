@@ -1,12 +1,14 @@
 //! Lets the binary find its Z3 library, and names this build for the cache.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 /// The code that decides the report on a prepared program. In a published package only `src` is there, and the
 /// package's version pins the rest.
 const DECISIVE: [&str; 4] = ["src", "ir/src", "translate/src", "verifier/src"];
+/// It only hands options to that code, and the options are in the cache's keys.
+const PROGRAM: &str = "src/bin";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -19,9 +21,9 @@ fn main() {
     }
 
     let mut hasher = DefaultHasher::new();
-    for folder in DECISIVE.map(Path::new).into_iter().filter(|folder| folder.is_dir()) {
-        println!("cargo::rerun-if-changed={}", folder.display());
-        hash_tree(folder, &mut hasher);
+    for path in DECISIVE.map(Path::new).into_iter().flat_map(children).filter(|path| path != Path::new(PROGRAM)) {
+        println!("cargo::rerun-if-changed={}", path.display());
+        hash_tree(&path, &mut hasher);
     }
     println!("cargo::rustc-env=GERMANIUM_BUILD={:016x}", hasher.finish());
 }
@@ -43,8 +45,12 @@ fn serve_dependents(folder: &Path) {
 }
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) {
-    let Ok(entries) = fs::read_dir(path) else { return fs::read(path).ok().hash(hasher) };
-    let mut children: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    fs::read(path).ok().hash(hasher);
+    children(path).iter().for_each(|child| hash_tree(child, hasher));
+}
+
+fn children(folder: &Path) -> Vec<PathBuf> {
+    let mut children = Vec::from_iter(fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()));
     children.sort();
-    children.iter().for_each(|child| hash_tree(child, hasher));
+    children
 }

@@ -14,13 +14,14 @@ use germanium::{Format, Input, Language, Options, Report, Verdict};
 
 use self::difference::{Difference, Expectation, FAULTS};
 use self::silicon::Silicon;
-use super::settings::Settings;
-use super::terminal::{self, count};
-use super::{Exit, Status, files};
+use super::files;
+use crate::common::settings::Settings;
+use crate::common::terminal::{self, count};
+use crate::common::{Exit, Status};
 
 #[derive(Args)]
 #[command(after_help = "Without --silicon or --saved, the reference is each file's `//::` annotations.")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Programs, or folders of programs
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,

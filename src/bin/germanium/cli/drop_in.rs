@@ -1,19 +1,19 @@
 //! `germanium [FLAGS] FILE`: the stand-in for Silicon's command line.
 
-pub(crate) mod flags;
-
 use std::ffi::OsString;
 use std::fmt::Write;
 use std::time::Duration;
 
-use germanium::{Branch, Diagnostic, Event, Format, Report, Verdict};
+use germanium::{Event, Format, Report, Verdict};
 
-use self::flags::{Counterexample, Flags};
-use super::terminal::{self, count};
-use super::{Exit, Status, files, settings};
+use super::files;
+use crate::common::silicon::flags::Flags;
+use crate::common::silicon::wording::error_text;
+use crate::common::terminal::{self, count};
+use crate::common::{Exit, Status, settings, version};
 
-pub(super) fn main(words: &[OsString]) -> Status {
-    terminal::emit(&format!("Germanium {}\n", super::version()));
+pub(crate) fn main(words: &[OsString]) -> Status {
+    terminal::emit(&format!("Germanium {}\n", version()));
     Flags::parse(words).and_then(|flags| verify(&flags)).unwrap_or_else(|why| {
         terminal::emit(&format!("  Command-line interface: {why}.\nRun with just --help for usage and options\n"));
         Status::Usage
@@ -56,34 +56,6 @@ fn result_lines(report: &Report, flags: &Flags) -> String {
         writeln!(text, "  [{index:width$}] {}", error_text(error, flags)).ok();
     }
     text
-}
-
-/// An error as Silicon words it. One that symbolic execution found ends in a line break, and then has its context.
-pub(crate) fn error_text(error: &Diagnostic, flags: &Flags) -> String {
-    let mut text = error.to_string();
-    if !error.id.contains(':') || error.id.starts_with("refute.failed") {
-        return text;
-    }
-    text.push('\n');
-    if flags.enable_branchcondition_reporting && !error.branches.is_empty() {
-        let innermost_first = Vec::from_iter(error.branches.iter().rev().map(branch));
-        write!(text, "\n\t\tunder branch conditions:\n\t\t{}", innermost_first.join(" ~~> ")).ok();
-    }
-    if let Some(form) = flags.counterexample {
-        let (heading, arrow) = if form == Counterexample::Mapped { ("on return: \n", "<-") } else { ("", "->") };
-        let values = Vec::from_iter(error.counterexample.iter().map(|it| format!("{} {arrow} {}", it.name, it.value)));
-        write!(text, "\n\t\tcounterexample:\n{heading}{}", values.join("\n")).ok();
-    }
-    text
-}
-
-fn branch(Branch { condition, holds, location, .. }: &Branch) -> String {
-    let place = location.as_ref().map_or("<no position>".to_owned(), ToString::to_string);
-    match (holds, condition.contains(' ')) {
-        (true, _) => format!("{condition} [ {place} ] "),
-        (false, false) => format!("!{condition} [ {place} ] "),
-        (false, true) => format!("!({condition}) [ {place} ] "),
-    }
 }
 
 fn duration(time: Duration) -> String {

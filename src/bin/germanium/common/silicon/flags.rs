@@ -36,7 +36,7 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "N", default_value_t = 1)]
     number_of_errors_to_report: usize,
     /// Give up after this long; 0 is no limit
-    #[arg(long, value_name = "SECONDS", value_parser = crate::cli::settings::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = crate::common::settings::seconds)]
     timeout: Option<Duration>,
     /// Verify only the methods that match this regular expression, in which `*` is any text
     #[arg(long, value_name = "PATTERN")]

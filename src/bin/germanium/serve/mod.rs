@@ -21,7 +21,7 @@ use clap::Args;
 
 use self::http::{Connection, Reply};
 use self::routes::Server;
-use crate::cli::{self, Exit, Status};
+use crate::common::{self, Exit, Status};
 
 #[derive(Args)]
 #[command(rename_all = "camelCase")]
@@ -57,7 +57,7 @@ pub(crate) fn main(arguments: &Arguments) -> Exit {
     let cannot_listen = |error| format!("cannot listen on port {port}: {error}");
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(cannot_listen)?;
     let port = listener.local_addr().map_err(cannot_listen)?.port();
-    writeln!(io::stdout(), "Germanium {}\nViperServer online at http://localhost:{port}", cli::version()).ok();
+    writeln!(io::stdout(), "Germanium {}\nViperServer online at http://localhost:{port}", common::version()).ok();
 
     let (exit, exited) = mpsc::channel();
     let server = Arc::new(Server::new(arguments.maximum_active_jobs.into(), exit));

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use germanium::Format;
 
-use super::settings::{Checks, Settings};
-use super::{Exit, Status, files, human, run, terminal};
+use super::{files, human, run};
+use crate::common::settings::{Checks, Settings};
+use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The program, or `-` for standard input
     file: PathBuf,
     /// What to print

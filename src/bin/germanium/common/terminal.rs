@@ -10,17 +10,17 @@ use signal_hook::consts::SIGINT;
 use super::Status;
 
 /// Writes to standard output, without the colours unless it is a terminal that wants them.
-pub(super) fn show(text: &str) {
+pub(crate) fn show(text: &str) {
     end_on_error(write(anstream::stdout().lock(), text));
 }
 
 /// Writes to standard output as it is.
-pub(super) fn emit(text: &str) {
+pub(crate) fn emit(text: &str) {
     end_on_error(write(io::stdout().lock(), text));
 }
 
 /// Writes to standard error, without the colours unless it is a terminal that wants them.
-pub(super) fn complain(text: &str) {
+pub(crate) fn complain(text: &str) {
     write(anstream::stderr().lock(), text).ok();
 }
 
@@ -30,7 +30,7 @@ fn write(mut stream: impl Write, text: &str) -> io::Result<()> {
 }
 
 /// An answer that nobody received is no success. A reader that left, as `head` does, needs no message.
-pub(super) fn end_on_error(written: io::Result<()>) {
+pub(crate) fn end_on_error(written: io::Result<()>) {
     if let Err(error) = written {
         if error.kind() != io::ErrorKind::BrokenPipe {
             complain(&format!("error: cannot write the output: {error}\n"));
@@ -40,7 +40,7 @@ pub(super) fn end_on_error(written: io::Result<()>) {
 }
 
 /// A cancellation that Ctrl-C throws. A second Ctrl-C ends the process at once.
-pub(super) fn cancel_on_interrupt() -> Cancellation {
+pub(crate) fn cancel_on_interrupt() -> Cancellation {
     let flag = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register_conditional_default(SIGINT, flag.clone()).ok();
     signal_hook::flag::register(SIGINT, flag.clone()).ok();
@@ -48,6 +48,6 @@ pub(super) fn cancel_on_interrupt() -> Cancellation {
 }
 
 /// `1 error`, `2 errors`.
-pub(super) fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

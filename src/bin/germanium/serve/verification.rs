@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::job::Job;
 use super::messages;
-use crate::cli::silicon::flags::Flags;
+use crate::common::silicon::flags::Flags;
 
 /// `silicon FLAGS "FILE"`
 pub(super) struct Command {

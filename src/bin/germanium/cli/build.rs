@@ -6,12 +6,13 @@ use std::process::Command;
 use clap::Args;
 use germanium::Executable;
 
-use super::settings::{Checks, Settings};
-use super::{Exit, Status, files, run, terminal};
+use super::{files, run};
+use crate::common::settings::{Checks, Settings};
+use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
 #[command(after_help = "The C compiler is $CC, or else `cc`. It gets $CFLAGS after Germanium's own flags.")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The program
     file: PathBuf,
     /// Where to put the native program

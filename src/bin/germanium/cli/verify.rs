@@ -6,11 +6,12 @@ use clap::Args;
 use germanium::{Input, Options, Shard};
 
 use super::progress::Progress;
-use super::settings::Settings;
-use super::{Exit, Status, files, human, json, terminal};
+use super::{files, human, json};
+use crate::common::settings::Settings;
+use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Programs, folders of programs, or `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,

@@ -21,7 +21,7 @@ use lsp_server::Message;
 
 use self::document::Progress;
 use self::server::Server;
-use crate::cli::{Exit, Status};
+use crate::common::{Exit, Status};
 
 enum Event {
     Message(Message),

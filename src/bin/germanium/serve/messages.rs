@@ -5,11 +5,11 @@ use std::time::Duration;
 use germanium::{Declaration, DeclarationKind, Diagnostic, Location, MemberReport, Outline, Position, Report, Verdict};
 use serde_json::{Map, Value, json};
 
-use crate::cli::silicon::error_text;
-use crate::cli::silicon::flags::Flags;
+use crate::common::silicon::flags::Flags;
+use crate::common::silicon::wording::error_text;
 
 pub(super) fn copyright() -> Value {
-    message("copyright_report", json!({"text": format!("Germanium {}", crate::cli::version())}))
+    message("copyright_report", json!({"text": format!("Germanium {}", crate::common::version())}))
 }
 
 pub(super) fn front_end_warnings(warnings: &[Diagnostic], flags: &Flags) -> [Value; 2] {

@@ -7,11 +7,12 @@ use std::time::Duration;
 use clap::Args;
 use germanium::{Cancellation, Executable, Input, Options, Outcome};
 
-use super::settings::{Checks, Settings};
-use super::{Exit, Status, files, human, json, terminal};
+use super::{files, human, json};
+use crate::common::settings::{Checks, Settings};
+use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The program
     file: PathBuf,
     /// What the run checks

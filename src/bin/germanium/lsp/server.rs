@@ -15,7 +15,7 @@ use super::files::{File, Files};
 use super::findings::file_name;
 use super::protocol::{DocumentParams, Position};
 use super::{Event, navigation};
-use crate::cli::Status;
+use crate::common::Status;
 
 pub(super) struct Server {
     phase: Phase,

@@ -8,7 +8,7 @@ use std::time::Duration;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use germanium::{DeclarationKind, Diagnostic, Location, Position, Report, Statistics, Verdict};
 
-use super::terminal::count;
+use crate::common::terminal::count;
 
 /// A longer line was generated, and is not shown.
 const LONGEST_EXCERPT: usize = 10_000;

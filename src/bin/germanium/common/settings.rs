@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use germanium::{Cache, Options};
 
 #[derive(Args)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     /// Give up on a file after this long; 0 is no limit
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -31,7 +31,7 @@ enum Overflow {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Checks {
+pub(crate) enum Checks {
     /// What verification left
     Residual,
     /// Every specification and every access
@@ -41,7 +41,7 @@ pub(super) enum Checks {
 }
 
 impl Settings {
-    pub(super) fn options(&self) -> Result<Options, String> {
+    pub(crate) fn options(&self) -> Result<Options, String> {
         let mut options = Options::default();
         options.timeout = self.timeout.filter(|limit| !limit.is_zero());
         options.threads = self.threads.map_or(0, usize::from);
@@ -64,11 +64,11 @@ impl From<Checks> for germanium::Checks {
     }
 }
 
-pub(super) fn seconds(word: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(word: &str) -> Result<Duration, &'static str> {
     let number = word.parse().ok();
     number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or("expected a number of seconds")
 }
 
-pub(super) fn cache(folder: &Path) -> Result<Cache, String> {
+pub(crate) fn cache(folder: &Path) -> Result<Cache, String> {
     Cache::in_folder(folder).map_err(|error| format!("cannot keep a cache in {}: {error}", folder.display()))
 }

@@ -1,21 +1,15 @@
-//! The command line: one module for each command, and the ways to print a report.
+//! The `germanium` program: the command line and the servers, side by side on top of the library.
 
-mod build;
-mod compare;
-mod files;
-mod human;
-mod json;
-mod progress;
-mod run;
-mod settings;
-pub(crate) mod silicon;
-mod terminal;
-mod translate;
-mod verify;
+mod cli;
+mod common;
+mod lsp;
+mod serve;
 
 use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::common::{Exit, Status, settings, silicon, terminal, version};
 
 /// A fast, gradual program verifier for Viper, C0 and GVL_C0.
 #[derive(Parser)]
@@ -30,16 +24,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Verify programs, and explain each error and each check left to run time
-    Verify(verify::Arguments),
-    /// Verify a program, then run its `main` with the checks that are left
-    Run(run::Arguments),
-    /// Verify a program, then compile it and its checks to a native program
-    Build(build::Arguments),
-    /// Print a program in another form
-    Translate(translate::Arguments),
-    /// Set our errors beside Silicon's, or beside the `//::` annotations of test files
-    Compare(compare::Arguments),
+    #[command(flatten)]
+    Cli(cli::Command),
     /// Be a language server for an editor, on the standard streams
     Lsp {
         #[command(flatten)]
@@ -49,32 +35,25 @@ enum Command {
         stdio: bool,
     },
     /// Serve ViperServer's HTTP protocol to this machine
-    Serve(crate::serve::Arguments),
+    Serve(serve::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
 
-/// The exit status of the process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
-    Success = 0,
-    NotVerified = 1,
-    Usage = 2,
-    CheckFailed = 3,
-    RuntimeError = 4,
+fn main() {
+    let status = start(std::env::args_os().collect());
+    // Not `std::process::exit`: Z3's destructors are slow, and must not run under a query that is still winding up.
+    signal_hook::low_level::exit(status as i32)
 }
 
-/// A command's exit status, or what was wrong with its arguments.
-pub(crate) type Exit = Result<Status, String>;
-
-pub(crate) fn main(words: Vec<OsString>) -> Status {
+fn start(words: Vec<OsString>) -> Status {
     let mut parser = Arguments::command().version(version());
     match words.get(1).map(|word| word.to_string_lossy()).as_deref() {
         Some("--help" | "help") => parser = parser.after_long_help(silicon::flags::help()),
         None | Some("-h" | "-V" | "--version") => {}
         Some(word) if Command::has_subcommand(word) => {}
-        Some(_) if words.iter().any(|word| word == "--help") => return main(vec![words[0].clone(), "--help".into()]),
-        Some(_) => return silicon::main(&words[1..]),
+        Some(_) if words.iter().any(|word| word == "--help") => return start(vec![words[0].clone(), "--help".into()]),
+        Some(_) => return cli::drop_in::main(&words[1..]),
     }
     match parser.try_get_matches_from(words).and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => dispatch(arguments.command).unwrap_or_else(|why| {
@@ -90,13 +69,9 @@ pub(crate) fn main(words: Vec<OsString>) -> Status {
 
 fn dispatch(command: Command) -> Exit {
     match command {
-        Command::Verify(arguments) => verify::main(&arguments),
-        Command::Run(arguments) => run::main(&arguments),
-        Command::Build(arguments) => build::main(&arguments),
-        Command::Translate(arguments) => translate::main(&arguments),
-        Command::Compare(arguments) => compare::main(&arguments),
-        Command::Lsp { settings, .. } => crate::lsp::main(settings.options()?),
-        Command::Serve(arguments) => crate::serve::main(&arguments),
+        Command::Cli(command) => cli::main(command),
+        Command::Lsp { settings, .. } => lsp::main(settings.options()?),
+        Command::Serve(arguments) => serve::main(&arguments),
         Command::Completions { shell } => {
             let drop_in = silicon::flags::honoured();
             let mut command = Arguments::command().version(version()).args(drop_in.get_arguments());
@@ -105,15 +80,5 @@ fn dispatch(command: Command) -> Exit {
             terminal::emit(&String::from_utf8_lossy(&script));
             Ok(Status::Success)
         }
-    }
-}
-
-pub(crate) fn version() -> String {
-    format!("{} ({})", env!("CARGO_PKG_VERSION"), germanium::solver_version())
-}
-
-impl Status {
-    fn of(report: &germanium::Report) -> Status {
-        if report.verdict == germanium::Verdict::Verified { Status::Success } else { Status::NotVerified }
     }
 }

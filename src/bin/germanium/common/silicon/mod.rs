@@ -1,0 +1,4 @@
+//! Silicon's interface, which the command line and both servers stand in for.
+
+pub(crate) mod flags;
+pub(crate) mod wording;
