@@ -11,11 +11,25 @@ pub struct Failure {
     pub error: Error,
     pub reason: Reason,
     pub span: Span,
+    /// Where the reason's subject is written. In a callee's contract, the subject itself has the arguments in it.
+    pub reason_span: Span,
     pub blame: Option<Arc<Blame>>,
     /// The conditions of the failing path, in order, each with the side that was taken.
     pub branches: Vec<(Expr, bool)>,
     /// Variables and fields with values that lead here, if they were asked for and the solver had any.
     pub counterexample: Vec<(Expr, String)>,
+    /// What ran out, if the proof was given up rather than found lacking.
+    pub exhausted: Option<Exhausted>,
+}
+
+/// What a proof that was given up had too little of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Exhausted {
+    /// The solver's steps. Like instances, they are counted the same on every machine.
+    Steps,
+    /// Instances of quantifiers.
+    Instances,
+    Memory,
 }
 
 /// The construct that failed.
@@ -80,7 +94,14 @@ pub enum Reason {
 
 impl Failure {
     pub fn new(error: Error, reason: Reason, span: Span) -> Failure {
-        Failure { error, reason, span, blame: None, branches: Vec::new(), counterexample: Vec::new() }
+        let (reason_span, branches, counterexample) =
+            (reason.subject().map_or(span, Expr::span), Vec::new(), Vec::new());
+        Failure { error, reason, span, reason_span, blame: None, branches, counterexample, exhausted: None }
+    }
+
+    /// See [`Blame::is_expected`].
+    pub fn is_expected(&self) -> bool {
+        self.blame.as_ref().is_some_and(|blame| blame.is_expected)
     }
 
     /// `error:reason`

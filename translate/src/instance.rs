@@ -19,7 +19,7 @@ pub(crate) fn function(predicate: &Predicate, name: Name, ty: Type, span: Span) 
         decreases: Vec::new(),
         body: None,
         annotations: Vec::new(),
-        blame: Some(Arc::new(Blame { error, reason: None })),
+        blame: Some(Arc::new(Blame::new(error, None))),
         span,
     }
 }

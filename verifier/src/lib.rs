@@ -18,9 +18,10 @@ use std::cmp::Reverse;
 
 pub use cancellation::Cancellation;
 use germanium_ir::{Diagnostic, DiagnosticKind, Program, StmtKind};
-pub use options::{ExhaleMode, Options};
+pub use options::{ExhaleMode, Joining, Options};
 use rayon::prelude::*;
 pub use report::{MemberKind, MemberReport, Statistics};
+pub use solver::check_prover_setting;
 
 use crate::members::Member;
 use crate::program::Context;

@@ -12,8 +12,13 @@ pub struct Options {
     /// For each member; 0 is unlimited.
     pub errors_to_report: usize,
     pub exhale_mode: ExhaleMode,
+    pub joining: Joining,
     pub assume_injectivity_on_inhale: bool,
     pub respect_function_pre_perm_amounts: bool,
+    /// The most steps that the solver may take on one obligation. The bound on instances grows with it.
+    pub step_budget: u32,
+    /// Z3 parameters by their full names, such as `smt.arith.nl`. A member's `@proverConfigArgs` come after these.
+    pub prover_settings: Vec<(String, String)>,
     pub counterexamples: bool,
     /// A folder that gets one SMT-LIB script for each member that needed the solver.
     pub smt_log: Option<PathBuf>,
@@ -31,14 +36,29 @@ pub enum ExhaleMode {
     OnDemand,
 }
 
+/// When the paths of a method are first tried joined. The verdict does not depend on it, which tests check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Joining {
+    Never,
+    WhereItPays,
+    Always,
+}
+
+impl Options {
+    pub const STEP_BUDGET: u32 = 50_000_000;
+}
+
 impl Default for Options {
     fn default() -> Options {
         Options {
             selection: None,
             errors_to_report: 1,
             exhale_mode: ExhaleMode::OnDemand,
+            joining: Joining::WhereItPays,
             assume_injectivity_on_inhale: false,
             respect_function_pre_perm_amounts: false,
+            step_budget: Options::STEP_BUDGET,
+            prover_settings: Vec::new(),
             counterexamples: false,
             smt_log: None,
             cancellation: Cancellation::default(),

@@ -1,6 +1,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::failure::Error;
+use crate::print::Viper;
 use crate::{Block, Expr, Intrinsic, Name, Span, StmtKind, Type};
 
 #[derive(Clone, Debug, Default)]
@@ -127,6 +129,20 @@ pub struct Blame {
     pub error: (String, String),
     /// The id and text that replace the reason `assertion.false`, or `refutation.true`.
     pub reason: Option<(String, String)>,
+    /// A front end hopes for this failure, so it does not count towards the errors that a member may report.
+    pub is_expected: bool,
+}
+
+impl Blame {
+    pub fn new(error: (String, String), reason: Option<(String, String)>) -> Blame {
+        Blame { error, reason, is_expected: false }
+    }
+
+    /// For an `assert` whose failure is expected. It fails in the usual words.
+    pub fn expected() -> Blame {
+        let error = (Error::Assert.id().to_owned(), Error::Assert.text(&Viper));
+        Blame { error, reason: None, is_expected: true }
+    }
 }
 
 impl Program {

@@ -262,7 +262,7 @@ fn annotations(all: &[tree::Annotation]) -> Vec<ir::Annotation> {
 }
 
 fn blame(it: &tree::Blame) -> Arc<ir::Blame> {
-    Arc::new(ir::Blame { error: it.error.clone(), reason: it.reason.clone() })
+    Arc::new(ir::Blame::new(it.error.clone(), it.reason.clone()))
 }
 
 fn intrinsic(it: &tree::Intrinsic) -> ir::Intrinsic {

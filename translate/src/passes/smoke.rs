@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 pub(super) fn insert_checks(program: &mut Program) {
     let text = "Smoke detection: False could be proven here (which should never hold).";
-    let smoke = Smoke { blame: Arc::new(Blame { error: ("refute.failed".into(), text.into()), reason: None }) };
+    let smoke = Smoke { blame: Arc::new(Blame::new(("refute.failed".into(), text.into()), None)) };
     for method in &mut program.methods {
         let Some(body) = &mut method.body else { continue };
         smoke.instrument(body);

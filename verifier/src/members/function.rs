@@ -33,8 +33,7 @@ struct Verification<'v, 'c, 'p> {
 
 pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction {
     let function = info.function;
-    let mut executor =
-        context.executor(Horizon::Function(info.rank), Member(MemberKind::Function, info.rank), &function.annotations);
+    let mut executor = context.executor(Horizon::Function(info.rank), Member(MemberKind::Function, info.rank));
     executor.locals.extend(&function.params);
     let mut env = Env::new(Default::default(), Site::new(Error::FunctionNotWellformed, function.span));
     env.read_only = !context.options.respect_function_pre_perm_amounts;

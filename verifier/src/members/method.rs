@@ -16,7 +16,7 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
     let method = &context.program.methods[index];
     let proves_termination = method.annotations.iter().any(|it| it.key == Annotation::TERMINATION_PROOF);
     let horizon = if proves_termination { Horizon::Termination } else { Horizon::Method };
-    let mut executor = context.executor(horizon, Member(MemberKind::Method, index), &method.annotations);
+    let mut executor = context.executor(horizon, Member(MemberKind::Method, index));
     executor.locals = locals(method);
     executor.recorder.prefix = hidden_prefix(&executor.locals);
     if context.program.entry.as_ref() == Some(&method.name) {
@@ -45,7 +45,7 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
 /// Whether callers may skip proving that the contract is well-defined.
 pub(super) fn has_sound_contract(context: &Context, index: usize) -> bool {
     let method = &context.program.methods[index];
-    let mut executor = context.executor(Horizon::Contract, Member(MemberKind::Method, index), &method.annotations);
+    let mut executor = context.executor(Horizon::Contract, Member(MemberKind::Method, index));
     executor.locals = method.params.iter().chain(&method.results).collect();
     is_context_free(&method.pres)
         && is_context_free(&method.posts)

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 pub(crate) use axioms::ProgramAxioms;
 use germanium_ir::failure::Error;
-use germanium_ir::{Annotation, Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Predicate, Program, Span};
+use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Predicate, Program, Span};
 use rustc_hash::FxHashMap;
 
 use self::axioms::DomainAxioms;
@@ -98,8 +98,8 @@ impl<'p> Context<'p> {
     /// A predicate is well-formed if its body can be produced into an empty heap.
     fn predicate(&self, index: usize) -> &MemberReport {
         self.results.predicates[index].get_or_init(|| {
-            let Predicate { name, params, body, annotations, span } = &self.program.predicates[index];
-            let mut executor = self.executor(Horizon::Predicate, Member(MemberKind::Predicate, index), annotations);
+            let Predicate { name, params, body, span, .. } = &self.program.predicates[index];
+            let mut executor = self.executor(Horizon::Predicate, Member(MemberKind::Predicate, index));
             executor.locals.extend(params);
             let produce = |this: &mut Executor| {
                 let mut state = State::default();
@@ -118,7 +118,16 @@ impl<'p> Context<'p> {
         })
     }
 
-    fn executor(&self, horizon: Horizon, Member(kind, index): Member, annotations: &[Annotation]) -> Executor<'_, 'p> {
+    fn executor(&self, horizon: Horizon, Member(kind, index): Member) -> Executor<'_, 'p> {
+        let Program { predicates, methods, .. } = self.program;
+        let (annotations, span) = match kind {
+            MemberKind::Function => {
+                let function = self.functions.ordered[index].function;
+                (&function.annotations, function.span)
+            }
+            MemberKind::Predicate => (&predicates[index].annotations, predicates[index].span),
+            MemberKind::Method => (&methods[index].annotations, methods[index].span),
+        };
         // Only the symbols of functions and domains are seen by others.
         let mut executor =
             Executor::new(self, horizon, if kind == MemberKind::Function { index as u32 + 2 } else { 0 });
@@ -130,8 +139,23 @@ impl<'p> Context<'p> {
                 _ => executor.exhale_mode,
             };
         }
+        for text in annotations.iter().filter(|it| it.key == "proverConfigArgs").flat_map(|it| &it.values) {
+            match prover_setting(text) {
+                Ok(setting) => executor.solver.settings.push(setting),
+                Err(why) => {
+                    let message = format!("@proverConfigArgs(\"{text}\") has no effect: {why}.");
+                    executor.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
+                }
+            }
+        }
         executor
     }
+}
+
+fn prover_setting(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("it is not of the form key=value")?;
+    let (key, value) = (key.trim(), value.trim());
+    crate::check_prover_setting(key, value).map(|()| (key.to_owned(), value.to_owned()))
 }
 
 /// Whether being well-formed in one state makes the formula well-defined in any that it is produced or consumed in.
@@ -172,7 +196,8 @@ impl Executor<'_, '_> {
         }
         let (mut errors, forgiven) = gradual::forgive(self.failures);
         if options.errors_to_report > 0 {
-            errors.truncate(options.errors_to_report);
+            let mut reported = 0..options.errors_to_report;
+            errors.retain(|failed| failed.failure.is_expected() || reported.next().is_some());
         }
         let residual = self.recorder.finish().map_err(|refusal| self.diagnostics.push(refusal)).unwrap_or_default();
         let proved = self.obligations.values().filter(|proved| **proved).count();

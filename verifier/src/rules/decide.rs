@@ -5,7 +5,7 @@ use germanium_ir::{Expr, ExprKind, Quantified, Quantifier};
 
 use super::{Executor, Failed, Result, Stop};
 use crate::program::ResourceKind;
-use crate::solver::Effort;
+use crate::solver::{Answer, Effort};
 use crate::state::{Env, State, Trust};
 use crate::term::{Sort, Term};
 
@@ -76,12 +76,17 @@ impl Executor<'_, '_> {
         }
     }
 
-    /// Tries in earnest, and once more if consolidating the heap tells anything new.
+    /// Tries in earnest: once more if consolidating the heap tells anything new, and afresh before it is an error.
     pub(crate) fn prove(&mut self, state: &mut State, goal: &Term) -> bool {
-        let effort = if self.speculating { Effort::Speculate } else { Effort::Prove };
-        state.path.knows(goal)
-            || self.solver.proves(&state.path.facts, goal, effort)
-            || (self.consolidate(state) && self.solver.proves(&state.path.facts, goal, effort))
+        if state.path.knows(goal) {
+            return true;
+        }
+        let mut answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
+        if answer != Answer::Proved && self.consolidate(state) {
+            answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
+        }
+        let may_fail = !self.speculating && !state.imprecise;
+        answer == Answer::Proved || (may_fail && self.solver.insist(&state.path.facts, goal, answer))
     }
 
     /// Tries briefly; "no" must be harmless.
@@ -109,18 +114,19 @@ impl Executor<'_, '_> {
         let site = &env.site;
         let is_application = matches!(site.error, Error::ApplicationPrecondition(_));
         let reason = if is_application { reason.map(without_triggers) } else { reason };
-        let mut failure =
-            Failure::new(site.error.clone(), reason.map(|expr| expr.substitute(&site.arguments)), site.span);
+        let mut failure = Failure::new(site.error.clone(), reason, site.span);
+        failure.reason = failure.reason.map(|expr| expr.substitute(&site.arguments));
         failure.blame = site.blame.clone();
         failure.branches = state.trail.sides().map(|side| (side.condition.clone(), side.taken)).collect();
+        failure.exhausted = self.solver.exhausted(goal);
         if self.context.options.counterexamples && !self.speculating {
             failure.counterexample = self.counterexample(state, goal);
         }
         Stop::Failed(Box::new(Failed {
+            counted: !failure.is_expected(),
             failure,
             trail: state.trail.clone(),
             checked: false,
-            counted: true,
             excused: false,
         }))
     }

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use super::z3::{Refusal, SETTINGS, Z3};
+use super::settings::{DEFAULTS, Settings};
+use super::z3::{Refusal, Z3};
 use crate::term::{Signature, Sort};
 
 pub(super) struct Log {
@@ -13,10 +14,12 @@ pub(super) struct Log {
 }
 
 impl Log {
-    pub(super) fn new() -> Log {
+    pub(super) fn new(settings: &Settings) -> Log {
         let mut log = Log { text: String::new(), sorts: FxHashSet::default() };
         log.line("(set-option :global-decls true)");
-        SETTINGS.iter().for_each(|(key, value)| log.line(format_args!("(set-option :{key} {value})")));
+        for (key, value) in DEFAULTS.into_iter().chain(settings.iter().map(|(key, value)| (&**key, &**value))) {
+            log.line(format_args!("(set-option :{key} {value})"));
+        }
         log
     }
 

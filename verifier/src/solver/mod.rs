@@ -1,63 +1,65 @@
 //! Questions to Z3. Only `unsat` proves; anything else, a refusal or an interruption included, does not.
 
+mod budget;
 mod log;
 mod relevance;
 mod session;
+mod settings;
 mod z3;
 
+pub(crate) use budget::Effort;
+use budget::Setup;
+use germanium_ir::failure::Exhausted;
 pub(crate) use relevance::Library;
-use session::{Answer, Query, Session};
-use z3::Depth;
+use session::{Query, Session};
+pub(crate) use settings::Settings;
+pub use settings::check_prover_setting;
 pub(crate) use z3::Interrupter;
+use z3::Refusal;
 
 use crate::state::Facts;
 use crate::term::Term;
 use crate::theory::Axiom;
 use crate::{Options, Statistics};
 
-/// How hard to try. Limits count Z3's own steps, not time, so that answers do not depend on the machine's load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    /// For a question where "no" only costs precision or time.
-    Check,
-    /// For how a quantified permission divides among chunks.
-    Split,
-    /// For an obligation that will be tried again path by path.
-    Speculate,
-    /// For an obligation.
-    Prove,
-}
-
-impl Effort {
-    fn limit(self) -> u32 {
-        match self {
-            Effort::Check => 100_000,
-            Effort::Split => 1_000_000,
-            Effort::Speculate => 5_000_000,
-            Effort::Prove => 200_000_000,
-        }
-    }
+pub(crate) enum Answer {
+    Proved,
+    /// Z3 has tried all that it can think of.
+    Open,
+    GivenUp(Exhausted),
 }
 
 /// The solver of one member. Z3 starts at the first question.
 pub(crate) struct Solver<'s> {
     options: &'s Options,
     library: Box<dyn Library + 's>,
+    pub settings: Settings,
     session: Option<Session>,
+    /// The goal that [`Solver::insist`] last failed on, and how.
+    unproved: Option<Unproved>,
     offered: Vec<Axiom>,
     other_logs: Vec<String>,
     /// Why Z3 can no longer be asked.
-    pub refusal: Option<String>,
+    pub refusal: Option<Refusal>,
     pub statistics: Statistics,
+}
+
+struct Unproved {
+    goal: Term,
+    answer: Answer,
+    /// It has the candidate counterexample.
+    session: Option<Session>,
 }
 
 impl<'s> Solver<'s> {
     pub(crate) fn new(options: &'s Options, library: impl Library + 's) -> Solver<'s> {
-        let library = Box::new(library);
         Solver {
             options,
-            library,
+            library: Box::new(library),
+            settings: options.prover_settings.clone(),
             session: None,
+            unproved: None,
             offered: Vec::new(),
             other_logs: Vec::new(),
             refusal: None,
@@ -66,28 +68,41 @@ impl<'s> Solver<'s> {
     }
 
     pub(crate) fn proves(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> bool {
-        let within = |effort: Effort| Query { facts, goal, limit: effort.limit(), observed: &[] };
-        if effort == Effort::Prove {
-            let first = self.ask(&within(Effort::Speculate));
-            if !first.is_exhausted {
-                return first.proved;
-            }
-            if self.proves_shallowly(&within(Effort::Speculate)) {
-                return true;
-            }
-        }
-        self.ask(&within(effort)).proved
+        self.ask(facts, goal, effort) == Answer::Proved
     }
 
-    /// Z3 often drowns in instances that the proof does not need. A solver that makes fewer may then be quick.
-    fn proves_shallowly(&mut self, query: &Query) -> bool {
-        let Ok(mut session) = self.start(Depth::Shallow) else { return false };
-        if self.options.cancellation.is_cancelled() {
-            return false;
+    /// Asks the session that follows the member's paths.
+    pub(crate) fn ask(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> Answer {
+        self.unproved = None;
+        let Some(mut session) = self.session.take().or_else(|| self.start(Setup::INCREMENTAL)) else {
+            return Answer::Open;
+        };
+        let query = Query { facts, goal, steps: effort.steps(self.options.step_budget) };
+        let answer = self.run(|this| session.query(&query, &*this.library, &mut this.statistics));
+        self.session = Some(session);
+        answer
+    }
+
+    /// The last word on a goal whose answer so far is `first`. It comes from new sessions, which have nothing left over
+    /// from other goals. They run whether or not a counterexample is wanted, so wanting one changes no verdict.
+    pub(crate) fn insist(&mut self, facts: &Facts, goal: &Term, first: Answer) -> bool {
+        let budget = self.options.step_budget;
+        let query = |steps| Query { facts, goal, steps };
+        if first != Answer::Open && self.afresh(Setup::SHALLOW, &query(Effort::Prove.steps(budget))).0 == Answer::Proved
+        {
+            return true;
         }
-        let answer = session.query(query, &*self.library, &mut self.statistics);
-        self.other_logs.extend(session.log.take().map(|log| log.text));
-        answer.is_ok_and(|answer| answer.proved)
+        let (answer, session) = self.afresh(Setup::thorough(budget), &query(budget));
+        self.unproved = (answer != Answer::Proved).then(|| Unproved { goal: goal.clone(), answer, session });
+        answer == Answer::Proved
+    }
+
+    /// What ran out, if this goal has just been given up.
+    pub(crate) fn exhausted(&self, goal: &Term) -> Option<Exhausted> {
+        match self.unproved.as_ref().filter(|it| it.goal == *goal)?.answer {
+            Answer::GivenUp(exhausted) => Some(exhausted),
+            _ => None,
+        }
     }
 
     /// What `observed` might be where the goal fails, as Z3 prints values.
@@ -97,7 +112,12 @@ impl<'s> Solver<'s> {
         goal: &Term,
         observed: &[Term],
     ) -> Option<Vec<Option<String>>> {
-        self.ask(&Query { facts, goal, limit: Effort::Speculate.limit(), observed }).values
+        let steps = Effort::Prove.steps(self.options.step_budget);
+        let session = match self.unproved.take().filter(|it| it.goal == *goal) {
+            Some(unproved) => unproved.session,
+            None => self.afresh(Setup::thorough(steps), &Query { facts, goal, steps }).1,
+        };
+        session?.values(observed)
     }
 
     /// Adds an axiom that the library does not have.
@@ -120,30 +140,28 @@ impl<'s> Solver<'s> {
         (!scripts.is_empty()).then(|| scripts.join("(reset)\n"))
     }
 
-    fn ask(&mut self, query: &Query) -> Answer {
-        if self.refusal.is_some() {
-            return Answer::default();
-        }
-        self.try_ask(query).unwrap_or_else(|refusal| {
-            self.refusal = Some(refusal);
-            Answer::default()
-        })
+    /// Puts one query to a new session, which is returned if it has a candidate counterexample.
+    fn afresh(&mut self, setup: Setup, query: &Query) -> (Answer, Option<Session>) {
+        let Some(mut session) = self.start(setup) else { return (Answer::Open, None) };
+        let answer = self.run(|this| session.only_query(query, &*this.library, &mut this.statistics));
+        self.other_logs.extend(session.log.take().map(|log| log.text));
+        (answer, (answer == Answer::Open).then_some(session))
     }
 
-    fn start(&self, depth: Depth) -> Result<Session, String> {
-        let mut session = Session::start(self.options, &*self.library, depth)?;
+    fn start(&mut self, setup: Setup) -> Option<Session> {
+        let started = Session::start(self.options, &self.settings, &*self.library, setup);
+        let mut session = started.map_err(|refusal| self.refusal = Some(refusal)).ok()?;
         self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
-        Ok(session)
+        Some(session)
     }
 
-    fn try_ask(&mut self, query: &Query) -> Result<Answer, String> {
-        let session = match &mut self.session {
-            Some(session) => session,
-            None => self.session.insert(self.start(Depth::Full)?),
-        };
-        if self.options.cancellation.is_cancelled() {
-            return Ok(Answer::default());
+    fn run(&mut self, query: impl FnOnce(&mut Self) -> Result<Answer, Refusal>) -> Answer {
+        if self.refusal.is_some() || self.options.cancellation.is_cancelled() {
+            return Answer::Open;
         }
-        session.query(query, &*self.library, &mut self.statistics)
+        query(self).unwrap_or_else(|refusal| {
+            self.refusal = Some(refusal);
+            Answer::Open
+        })
     }
 }

@@ -2,9 +2,13 @@
 
 use std::time::Instant;
 
+use germanium_ir::failure::Exhausted;
+
+use super::budget::Setup;
 use super::log::Log;
 use super::relevance::{Library, Relevance};
-use super::z3::{Depth, Refusal, Z3};
+use super::z3::{Refusal, Z3};
+use super::{Answer, Settings};
 use crate::cancellation::Registration;
 use crate::state::{FactKind, Facts};
 use crate::term::Term;
@@ -15,6 +19,7 @@ pub(super) struct Session {
     /// Declared before `z3`, so that it ends before the context does.
     _registration: Registration,
     z3: Z3,
+    setup: Setup,
     relevance: Relevance,
     /// The facts that Z3 has, each as the list that ends in it.
     asserted: Vec<Facts>,
@@ -30,53 +35,86 @@ struct Scope {
 }
 
 impl Session {
-    pub(super) fn start(options: &Options, library: &dyn Library, depth: Depth) -> Result<Session, Refusal> {
-        let z3 = Z3::start(options.counterexamples, depth)?;
+    pub(super) fn start(
+        options: &Options,
+        settings: &Settings,
+        library: &dyn Library,
+        setup: Setup,
+    ) -> Result<Session, Refusal> {
+        let own = [("smt.qi.max_instances".to_owned(), setup.instances.to_string())];
+        let settings: Settings = own.iter().chain(settings).filter(|it| it.0.starts_with("smt.")).cloned().collect();
+        let z3 = Z3::start_with(setup, &settings)?;
         let mut relevance = Relevance::default();
         relevance.needed = library.unconditional();
-        let log = options.smt_log.is_some().then(Log::new);
+        let log = options.smt_log.is_some().then(|| Log::new(&settings));
         // SAFETY: the registration is dropped before the context.
         let _registration = unsafe { options.cancellation.register(z3.interrupter()) };
-        Ok(Session { _registration, z3, relevance, asserted: Vec::new(), scopes: Vec::new(), log })
+        Ok(Session { _registration, z3, setup, relevance, asserted: Vec::new(), scopes: Vec::new(), log })
     }
 
     pub(super) fn offer(&mut self, axiom: Axiom) {
         self.relevance.offer(axiom);
     }
 
-    /// Whether the facts imply the goal; if not, the values of `observed` in the candidate counterexample.
+    /// Whether the facts imply the goal.
     pub(super) fn query(
         &mut self,
         query: &Query,
         library: &dyn Library,
         statistics: &mut Statistics,
     ) -> Result<Answer, Refusal> {
-        let negated = query.goal.not();
-        let missing = self.missing(query.facts);
-        for term in
-            missing.iter().filter_map(Facts::last).map(|fact| &fact.term).chain([&negated]).chain(query.observed)
-        {
-            self.z3.declare(term)?;
-        }
-        let axioms = self.needed_axioms(library)?;
-
+        let (negated, missing) = (query.goal.not(), self.missing(query.facts));
+        let axioms = self.declare(&missing, &negated, library)?;
         let start = Instant::now();
         self.catch_up(query.facts, missing.len(), axioms)?;
         self.push()?;
         self.assert(&negated)?;
-        let proved = self.z3.refutes(query.limit);
-        let is_exhausted = !proved && self.z3.is_exhausted();
-        let values = if proved || query.observed.is_empty() { None } else { self.z3.values(query.observed) };
+        let answer = self.check(query.steps, start, statistics);
+        self.pop(1)?;
+        Ok(answer)
+    }
+
+    /// The same, for a session that gets no other query. It opens no scope, where Z3 works without counting steps.
+    pub(super) fn only_query(
+        &mut self,
+        query: &Query,
+        library: &dyn Library,
+        statistics: &mut Statistics,
+    ) -> Result<Answer, Refusal> {
+        let (negated, missing) = (query.goal.not(), self.missing(query.facts));
+        let axioms = self.declare(&missing, &negated, library)?;
+        let start = Instant::now();
+        let facts = missing.iter().filter_map(Facts::last).map(|fact| &fact.term);
+        axioms.iter().chain(facts).chain([&negated]).try_for_each(|term| self.assert(term))?;
+        let answer = self.check(query.steps, start, statistics);
+        // Z3 does not say that it has left instances out, nor does it count those that turn out to hold already.
+        let is_swamped = answer == Answer::Open && self.z3.instances() > self.setup.instances / 2;
+        Ok(if is_swamped { Answer::GivenUp(Exhausted::Instances) } else { answer })
+    }
+
+    /// The values of these terms in the candidate counterexample of the only query.
+    pub(super) fn values(&mut self, terms: &[Term]) -> Option<Vec<Option<String>>> {
+        self.z3.values(terms)
+    }
+
+    fn check(&mut self, steps: u32, start: Instant, statistics: &mut Statistics) -> Answer {
+        let answer = self.z3.check(steps);
         if let Some(log) = &mut self.log {
-            log.line(format_args!("(set-option :rlimit {})", query.limit));
-            let answer = if proved { "unsat" } else { "not unsat" };
+            log.line(format_args!("(set-option :rlimit {steps})"));
+            let answer = if answer == Answer::Proved { "unsat" } else { "not unsat" };
             log.line(format_args!("(check-sat) ; {answer}, {} ms", start.elapsed().as_millis()));
             log.line("(set-option :rlimit 0)");
         }
-        self.pop(1)?;
         statistics.queries += 1;
         statistics.solver_time += start.elapsed();
-        Ok(Answer { proved, is_exhausted, values })
+        answer
+    }
+
+    /// Declares the functions of a query, and returns the axioms that they newly need.
+    fn declare(&mut self, facts: &[Facts], negated: &Term, library: &dyn Library) -> Result<Vec<Term>, Refusal> {
+        let facts = facts.iter().filter_map(Facts::last).map(|fact| &fact.term);
+        facts.chain([negated]).try_for_each(|term| self.z3.declare(term))?;
+        self.needed_axioms(library)
     }
 
     /// The facts that Z3 lacks, oldest first.
@@ -159,14 +197,5 @@ impl Session {
 pub(super) struct Query<'q> {
     pub facts: &'q Facts,
     pub goal: &'q Term,
-    pub limit: u32,
-    pub observed: &'q [Term],
-}
-
-#[derive(Default)]
-pub(super) struct Answer {
-    pub proved: bool,
-    /// Z3 stopped at the limit.
-    pub is_exhausted: bool,
-    pub values: Option<Vec<Option<String>>>,
+    pub steps: u32,
 }

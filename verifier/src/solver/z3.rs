@@ -5,42 +5,28 @@
 
 use std::ffi::{CStr, CString};
 use std::ptr::NonNull;
-use std::sync::Once;
+use std::sync::{Once, PoisonError, RwLock};
 
 use germanium_ir::Quantifier;
+use germanium_ir::failure::Exhausted;
 use rustc_hash::FxHashMap;
 use z3_sys::*;
 
+use super::budget::Setup;
+use super::settings::{DEFAULTS, EAGER_THRESHOLD};
+use super::{Answer, Settings};
 use crate::term::{Op, Role, Signature, Sort, Symbol, Term};
 
-/// Silicon's settings: quantifiers are instantiated by their triggers alone.
-pub(super) const SETTINGS: [(&str, &str); 7] = [
-    ("auto_config", "false"),
-    ("smt.mbqi", "false"),
-    ("smt.case_split", "3"),
-    ("smt.delay_units", "true"),
-    ("smt.qi.eager_threshold", "100"),
-    ("smt.qi.max_multi_patterns", "1000"),
-    ("smt.arith.solver", "2"),
-];
-
-/// How long a chain of instances Z3 makes, as a factor on each quantifier's weight. The threshold itself is global.
-#[derive(Clone, Copy)]
-pub(super) enum Depth {
-    Full = 1,
-    /// Seven links, where Silicon has a hundred.
-    Shallow = 14,
-}
-
 /// What Z3 said when it refused a call.
-pub(super) type Refusal = String;
+pub(crate) type Refusal = String;
 
 pub(super) struct Z3 {
     context: z3::Context,
     raw: Z3_context,
     solver: Z3_solver,
-    limit: u32,
-    depth: Depth,
+    steps: u32,
+    /// A factor on the weight of each quantifier.
+    weight: u32,
     terms: FxHashMap<Term, Z3_ast>,
     functions: FxHashMap<Signature, Z3_func_decl>,
     sorts: FxHashMap<Sort, Z3_sort>,
@@ -65,12 +51,30 @@ impl Interrupter {
 // SAFETY, for all calls below: each handle comes from `self.raw`, which lives as long as `self`, and each pointer and
 // length pair is that of a live slice.
 impl Z3 {
-    pub(super) fn start(models: bool, depth: Depth) -> Result<Z3, Refusal> {
-        static CONFIGURE: Once = Once::new();
-        CONFIGURE.call_once(|| {
-            SETTINGS.iter().for_each(|(key, value)| z3::set_global_param(key, value));
-            z3::set_global_param("warning", "false");
-        });
+    pub(super) fn start_with(setup: Setup, settings: &Settings) -> Result<Z3, Refusal> {
+        /// A solver reads the global threshold as it starts, so none may start while another has changed that.
+        static THRESHOLD: RwLock<()> = RwLock::new(());
+        let mut z3 = match settings.iter().rfind(|(key, _)| key == EAGER_THRESHOLD) {
+            None => {
+                let _shared = THRESHOLD.read().unwrap_or_else(PoisonError::into_inner);
+                Z3::start(setup.has_models)?
+            }
+            Some((key, value)) => {
+                let _alone = THRESHOLD.write().unwrap_or_else(PoisonError::into_inner);
+                set_defaults();
+                z3::set_global_param(key, value);
+                let z3 = Z3::start(setup.has_models);
+                DEFAULTS.iter().filter(|it| it.0 == key).for_each(|(key, usual)| z3::set_global_param(key, usual));
+                z3?
+            }
+        };
+        z3.weight = setup.weight;
+        settings.iter().try_for_each(|(key, value)| z3.set(key, value))?;
+        Ok(z3)
+    }
+
+    pub(super) fn start(models: bool) -> Result<Z3, Refusal> {
+        set_defaults();
         let failed = || "it did not start".to_owned();
         unsafe {
             let config = Z3_mk_config().ok_or_else(failed)?;
@@ -82,18 +86,41 @@ impl Z3 {
             Z3_set_error_handler(raw, None);
             let solver = Z3_mk_simple_solver(raw).ok_or_else(failed)?;
             Z3_solver_inc_ref(raw, solver);
+            let (terms, functions, sorts) = Default::default();
+            let mut z3 =
+                Z3 { context, raw, solver, steps: 0, weight: 1, terms, functions, sorts, declared: Vec::new() };
             // Otherwise each query takes over the process's handler for Ctrl-C.
-            let params = Z3_mk_params(raw).ok_or_else(failed)?;
-            Z3_params_inc_ref(raw, params);
-            Z3_params_set_bool(raw, params, Z3_mk_string_symbol(raw, c"ctrl_c".as_ptr()).ok_or_else(failed)?, false);
-            Z3_solver_set_params(raw, solver, params);
-            Z3_params_dec_ref(raw, params);
+            z3.set("ctrl_c", "false")?;
             // Old versions honour that parameter, but call it unknown when the solver is first used.
             Z3_solver_get_num_scopes(raw, solver);
             Z3_set_error(raw, ErrorCode::Ok);
-            let (terms, functions, sorts) = Default::default();
-            Ok(Z3 { context, raw, solver, limit: 0, depth, terms, functions, sorts, declared: Vec::new() })
+            Ok(z3)
         }
+    }
+
+    /// Sets a parameter of this solver. Z3 refuses a value of the wrong kind, so each kind that fits the text is tried.
+    pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), Refusal> {
+        let (c, name, word) = (self.raw, self.symbol(key)?, self.symbol(value)?);
+        let attempt = |put: &dyn Fn(Z3_params)| unsafe {
+            let params = self.checked(Z3_mk_params(c))?;
+            Z3_params_inc_ref(c, params);
+            put(params);
+            Z3_solver_set_params(c, self.solver, params);
+            let status = self.status();
+            Z3_params_dec_ref(c, params);
+            status
+        };
+        let as_bool = || attempt(&|it| unsafe { Z3_params_set_bool(c, it, name, value == "true") });
+        let as_whole = |whole| attempt(&|it| unsafe { Z3_params_set_uint(c, it, name, whole) });
+        let as_real = |real| attempt(&|it| unsafe { Z3_params_set_double(c, it, name, real) });
+        let outcome = match (value, value.parse(), value.parse()) {
+            ("true" | "false", ..) => as_bool(),
+            (_, Ok(whole), Ok(real)) => as_whole(whole).or_else(|_| as_real(real)),
+            (_, _, Ok(real)) => as_real(real),
+            _ => attempt(&|it| unsafe { Z3_params_set_symbol(c, it, name, word) }),
+        };
+        // Z3 goes on to list all its parameters.
+        outcome.map_err(|refusal| refusal.lines().next().unwrap_or_default().to_owned())
     }
 
     pub(super) fn interrupter(&self) -> Interrupter {
@@ -116,21 +143,37 @@ impl Z3 {
         self.status()
     }
 
-    /// Whether the assertions are unsatisfiable, within `limit` of Z3's deterministic resource units.
-    pub(super) fn refutes(&mut self, limit: u32) -> bool {
-        if std::mem::replace(&mut self.limit, limit) != limit {
-            self.context.update_param_value("rlimit", &limit.to_string());
+    /// Whether the assertions are unsatisfiable, within this many of Z3's deterministic resource units.
+    pub(super) fn check(&mut self, steps: u32) -> Answer {
+        if std::mem::replace(&mut self.steps, steps) != steps {
+            self.context.update_param_value("rlimit", &steps.to_string());
         }
-        unsafe { Z3_solver_check(self.raw, self.solver) == Z3_L_FALSE }
-    }
-
-    /// Whether the last query was left undecided for want of resources. Versions differ in how they put it.
-    pub(super) fn is_exhausted(&self) -> bool {
+        if unsafe { Z3_solver_check(self.raw, self.solver) } == Z3_L_FALSE {
+            return Answer::Proved;
+        }
+        // Versions differ in how they put it.
         let reason = owned(unsafe { Z3_solver_get_reason_unknown(self.raw, self.solver) });
-        reason.contains("cancel") || reason.contains("resource")
+        if reason.contains("cancel") || reason.contains("resource") {
+            Answer::GivenUp(Exhausted::Steps)
+        } else {
+            Answer::Open
+        }
     }
 
-    /// The values of translated terms in the candidate model of the last query.
+    /// How many instances of quantifiers have been made in all.
+    pub(super) fn instances(&self) -> u32 {
+        let c = self.raw;
+        unsafe {
+            let Some(all) = Z3_solver_get_statistics(c, self.solver) else { return 0 };
+            Z3_stats_inc_ref(c, all);
+            let is_wanted = |&index: &u32| owned(Z3_stats_get_key(c, all, index)) == "quant instantiations";
+            let count = (0..Z3_stats_size(c, all)).find(is_wanted).map(|index| Z3_stats_get_uint_value(c, all, index));
+            Z3_stats_dec_ref(c, all);
+            count.unwrap_or(0)
+        }
+    }
+
+    /// The values of terms in the candidate model of the last query.
     pub(super) fn values(&mut self, terms: &[Term]) -> Option<Vec<Option<String>>> {
         let model = unsafe { Z3_solver_get_model(self.raw, self.solver) }?;
         unsafe { Z3_model_inc_ref(self.raw, model) };
@@ -236,7 +279,7 @@ impl Z3 {
             Z3_mk_quantifier_const_ex(
                 self.raw,
                 quantifier == Quantifier::Forall,
-                weight.saturating_mul(self.depth as u32),
+                weight.saturating_mul(self.weight),
                 name,
                 name,
                 variables.len() as u32,
@@ -339,6 +382,14 @@ impl Drop for Z3 {
     fn drop(&mut self) {
         unsafe { Z3_solver_dec_ref(self.raw, self.solver) };
     }
+}
+
+fn set_defaults() {
+    static DONE: Once = Once::new();
+    DONE.call_once(|| {
+        DEFAULTS.iter().for_each(|(key, value)| z3::set_global_param(key, value));
+        z3::set_global_param("warning", "false");
+    });
 }
 
 /// Each kind of symbol has a character that no identifier has, so the kinds cannot clash.

@@ -166,7 +166,7 @@ impl Site {
             None => claim.at(self.span),
         };
         let error = ("termination.failed".to_owned(), format!("{:?} might not terminate.", self.subject));
-        let blame = Blame { error, reason: Some((id.to_owned(), text.to_owned())) };
+        let blame = Blame::new(error, Some((id.to_owned(), text.to_owned())));
         Stmt { kind: StmtKind::Assert(claim), span: self.span, blame: Some(Arc::new(blame)) }
     }
 }

@@ -13,6 +13,7 @@ use crate::rules::join::Chains;
 use crate::rules::symbols::Symbols;
 use crate::rules::wands::Wands;
 use crate::rules::{Executor, Result};
+use crate::solver::Settings;
 use crate::state::State;
 use crate::{ExhaleMode, Statistics};
 
@@ -21,6 +22,7 @@ pub(super) struct Offshoot<'c, 'p> {
     context: &'c Context<'p>,
     horizon: Horizon,
     exhale_mode: ExhaleMode,
+    settings: Settings,
     symbols: Symbols,
     wands: Wands,
     chains: Chains,
@@ -40,9 +42,10 @@ pub(super) struct Proof {
 
 impl<'p> Offshoot<'_, 'p> {
     pub(super) fn run(self, attempt: Attempt<'_, 'p>) -> Result<Proof> {
-        let Offshoot { context, horizon, exhale_mode, symbols, wands, chains, next_split, states, at } = self;
+        let Offshoot { context, horizon, exhale_mode, settings, symbols, wands, chains, next_split, states, at } = self;
         let blank = Executor::new(context, horizon, 0);
         let mut executor = Executor { exhale_mode, symbols, wands, chains, next_split, speculating: true, ..blank };
+        executor.solver.settings = settings;
         executor.attempt(attempt, states.into_iter().map(|state| Ok((state, at))).collect(), true)?;
         let Executor { diagnostics, obligations, paths, solver, .. } = executor;
         Ok(Proof { diagnostics, obligations, paths, statistics: solver.statistics, log: solver.log() })
@@ -53,7 +56,8 @@ impl<'c, 'p> Executor<'c, 'p> {
     pub(super) fn offshoot(&self, states: Vec<State>, at: Cursor) -> Offshoot<'c, 'p> {
         let Executor { context, horizon, exhale_mode, next_split, .. } = *self;
         let (symbols, wands, chains) = (self.symbols.clone(), self.wands.clone(), self.chains.clone());
-        Offshoot { context, horizon, exhale_mode, symbols, wands, chains, next_split, states, at }
+        let settings = self.solver.settings.clone();
+        Offshoot { context, horizon, exhale_mode, settings, symbols, wands, chains, next_split, states, at }
     }
 
     pub(super) fn absorb(&mut self, proof: Proof) {

@@ -7,6 +7,7 @@ use germanium_ir::{BinOp, Expr, ExprKind, Stmt, StmtKind};
 use petgraph::Incoming;
 use rustc_hash::FxHashSet;
 
+use crate::Joining;
 use crate::program::Context;
 use crate::rules::control::Body;
 use crate::rules::permissions::parts;
@@ -32,7 +33,8 @@ impl Shape {
         let cfg = &body.cfg;
         // Whether a `refute` fails on some path must not depend on what a join makes provable.
         let is_refute = |it: &Instruction| matches!(it, Instruction::Stmt(it) if contains_refute(it));
-        if cfg.graph.node_weights().any(|block| block.instructions.iter().any(is_refute)) {
+        let joining = context.options.joining;
+        if joining == Joining::Never || cfg.graph.node_weights().any(|block| block.instructions.iter().any(is_refute)) {
             return Shape::default();
         }
         let forks = forks_ahead(context, body);
@@ -42,8 +44,9 @@ impl Shape {
         let arms: FxHashSet<BlockId> =
             starts.filter(|&start| closed_size(cfg, start).is_some_and(|size| size >= WORTH_A_THREAD)).collect();
         let has_arms = !arms.is_empty();
-        let is_worth_speculating =
-            has_arms || forks[cfg.entry.index()] + count_forks(&body.method.pres) >= WORTH_JOINING;
+        let is_worth_speculating = joining == Joining::Always
+            || has_arms
+            || forks[cfg.entry.index()] + count_forks(&body.method.pres) >= WORTH_JOINING;
         Shape { forks, arms, has_arms, is_worth_speculating }
     }
 
@@ -58,6 +61,7 @@ impl Shape {
 
 fn contains_refute(stmt: &Stmt) -> bool {
     matches!(stmt.kind, StmtKind::Refute(_))
+        || stmt.blame.as_ref().is_some_and(|blame| blame.is_expected)
         || stmt.blocks().iter().any(|block| block.stmts.iter().any(contains_refute))
 }
 
