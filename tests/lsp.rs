@@ -10,6 +10,12 @@ use serde_json::{Value, json};
 
 const FALSE: &str = "assert.failed:assertion.false";
 
+/// The capabilities of an editor that takes Markdown and nested symbols.
+fn rich() -> Value {
+    let symbols = json!({"hierarchicalDocumentSymbolSupport": true});
+    json!({"textDocument": {"hover": {"contentFormat": ["markdown", "plaintext"]}, "documentSymbol": symbols}})
+}
+
 const CELL: &str = "\
 struct cell { int value; };
 int read(struct cell* c) {
@@ -79,8 +85,28 @@ fn members_report_as_they_finish_and_stale_work_is_cancelled() {
     editor.replace("a.vpr", "method m() {}");
     let outcome = editor.outcome("a.vpr");
     assert_eq!((&*outcome.summary, outcome.diagnostics), ("verified; 0 of 1 reused", vec![]));
+    editor.ask("hover", "a.vpr", [0, 0]);
     let endings = editor.heard.iter().filter(|it| it["params"]["value"]["kind"] == "end");
     assert_eq!(Vec::from_iter(endings.map(|it| &it["params"]["value"]["message"])), ["cancelled", "verified"]);
+}
+
+#[test]
+fn progress_waits_for_the_editors_consent() {
+    let mut editor = Editor::start_with(&[], json!({"window": {"workDoneProgress": true}}));
+    editor.answers = false;
+    let [refused, granted] = ["a.vpr", "b.vpr"].map(|name| {
+        editor.open(name, "method m() {}");
+        editor.outcome(name);
+        editor.heard.iter().rfind(|it| it["method"] == "window/workDoneProgress/create").unwrap().clone()
+    });
+    assert!(editor.heard.iter().all(|it| it["method"] != "$/progress"));
+
+    editor.send(&json!({"id": refused["id"], "error": {"code": -32603, "message": "no"}}).to_string());
+    editor.send(&json!({"id": granted["id"], "result": null}).to_string());
+    for kind in ["begin", "end"] {
+        let progress = &editor.wait_for(|_| true)["params"];
+        assert_eq!((&progress["token"], &progress["value"]["kind"]), (&granted["params"]["token"], &json!(kind)));
+    }
 }
 
 #[test]
@@ -158,7 +184,7 @@ fn an_editor_is_told_when_hints_change() {
 fn a_waiting_request_ends_with_its_cancellation_or_an_edit() {
     let mut editor = Editor::start();
     editor.open("a.vpr", &slow_methods());
-    let params = json!({"textDocument": {"uri": editor.uri("a.vpr")}});
+    let params = editor.whole("a.vpr");
     let [first, second] = [(); 2].map(|()| editor.send_request("textDocument/inlayHint", params.clone()));
     editor.notify("$/cancelRequest", json!({"id": first}));
     assert_eq!(editor.response(first)["error"]["code"], -32800);
@@ -243,7 +269,7 @@ fn definitions_in_gvl() {
 
 #[test]
 fn a_hover_shows_the_contract_the_comment_and_the_verdict() {
-    let mut editor = Editor::start();
+    let mut editor = Editor::start_with(&[], rich());
     editor.open("a.vpr", "// Needs a positive number.\nmethod m(n: Int)\n  requires n > 0\n{ m(n - 1) }");
     editor.outcome("a.vpr");
     assert_eq!(
@@ -265,7 +291,7 @@ fn outline(editor: &mut Editor, name: &str) -> Vec<String> {
 
 #[test]
 fn the_outline_has_the_documents_own_declarations() {
-    let mut editor = Editor::start();
+    let mut editor = Editor::start_with(&[], rich());
     editor.open("a.vpr", "import <decreases/int.vpr>\nmethod m() {}\ndomain D { function f(): D axiom a { true } }");
     assert_eq!(outline(&mut editor, "a.vpr"), ["m [1, 0, 1, 13] []", r#"D [2, 0, 2, 45] ["f", "a"]"#]);
     editor.open("a.c0", CELL);
@@ -276,8 +302,20 @@ fn the_outline_has_the_documents_own_declarations() {
 }
 
 #[test]
-fn navigation_follows_edits_while_the_text_does_not_parse() {
+fn an_editor_without_the_capabilities_gets_flat_symbols_and_plain_hovers() {
     let mut editor = Editor::start();
+    editor.open("a.c0", CELL);
+    let symbols = editor.ask("documentSymbol", "a.c0", [0, 0]);
+    let entry = |it: &Value| json!([it["name"], it["kind"], it["containerName"], corners(&it["location"]["range"])]);
+    assert_eq!(entry(&symbols[0]), json!(["cell", 5, null, [0, 0, 0, 26]]));
+    assert_eq!(entry(&symbols[1]), json!(["value", 8, "cell", [0, 14, 0, 23]]));
+    let hover = editor.ask("hover", "a.c0", [2, 19]);
+    assert_eq!(hover["contents"], json!({"kind": "plaintext", "value": "struct cell* c"}));
+}
+
+#[test]
+fn navigation_follows_edits_while_the_text_does_not_parse() {
+    let mut editor = Editor::start_with(&[], rich());
     editor.open("a.vpr", "method first(n: Int) {\n}\nmethod second() {}\n");
     editor.outcome("a.vpr");
     editor.edit("a.vpr", [1, 0, 1, 0], "  second(n +\n");
@@ -291,7 +329,16 @@ fn navigation_follows_edits_while_the_text_does_not_parse() {
 #[test]
 fn bad_messages_leave_the_server_serving() {
     let mut editor = Editor::start();
-    editor.send("{ not JSON");
+    for (bytes, code) in [
+        ("Content-Length: 10\r\n\r\n{ not JSON", -32700),
+        ("\r\nContent-Length: 2\r\n\r\n[]", -32600),
+        ("Content-Length: 18446744073709551615\r\n\r\n", -32700),
+        ("nonsense\r\n\r\n", -32700),
+    ] {
+        editor.write(bytes);
+        let answer = editor.wait_for(|_| true);
+        assert_eq!((answer.get("id"), &answer["error"]["code"]), (Some(&Value::Null), &json!(code)), "{bytes}");
+    }
     editor.notify("textDocument/didOpen", json!({"textDocument": 1}));
     assert_eq!(editor.request("textDocument/hover", json!([]))["error"]["code"], -32602);
     assert_eq!(editor.request("textDocument/rename", json!({}))["error"]["code"], -32601);
@@ -318,6 +365,6 @@ fn the_life_cycle_is_the_protocols() {
 fn the_server_ends_with_its_editor_in_the_middle_of_a_proof() {
     let mut editor = Editor::start();
     editor.open("a.vpr", &slow_methods());
-    assert_eq!(outline(&mut editor, "a.vpr").len(), 40);
+    assert_eq!(editor.ask("documentSymbol", "a.vpr", [0, 0]).as_array().unwrap().len(), 40);
     assert_eq!(editor.leave(), Some(1));
 }

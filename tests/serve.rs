@@ -69,6 +69,25 @@ fn members_are_cached_between_jobs() {
 }
 
 #[test]
+fn a_cache_file_outlives_the_server_until_it_is_flushed() {
+    let home = Sandbox::with("cache.json", "of another server");
+    let start = || Server::start(&["--serverMode", "http", "--cacheFile", home.path("cache.json").to_str().unwrap()]);
+    let is_cached = |server: &Server| entity(&server.verify("", "a.vpr", MIXED), "good")["details"]["cached"] == true;
+    assert_eq!([is_cached(&start()), is_cached(&start())], [false, true]);
+    start().get("/cache/flush");
+    assert!(!is_cached(&start()));
+    assert_eq!(std::fs::read_to_string(home.path("cache.json")).unwrap(), "of another server");
+}
+
+#[test]
+fn plugins_can_be_disabled_for_all_jobs() {
+    let text = "adt Unit { Nothing() }";
+    assert_eq!(overall(&Server::start(&[]).verify("", "a.vpr", text))["status"], "success");
+    let last = Server::start(&["--disablePlugins"]).verify("", "a.vpr", text).pop().unwrap();
+    assert_eq!(tags(&last["msg_body"]), ["parser.error"]);
+}
+
+#[test]
 fn silicons_flags_are_honoured_or_refused() {
     let server = Server::start(&[]);
     assert_eq!(overall(&server.verify("--select 'good'", "a.vpr", MIXED))["status"], "success");
@@ -88,11 +107,12 @@ fn bad_requests_leave_it_serving() {
     let post = "POST /verify HTTP/1.1\r\nHost: localhost\r\n";
     for (request, status) in [
         ("\u{1}\u{2} nonsense\r\n\r\n".to_owned(), 400),
-        ("GET /verify/0 HTTP/1.1\r\nHost: local".to_owned(), 400),
         ("GET /verify/x HTTP/1.1\r\nHost: localhost\r\n\r\n".to_owned(), 404),
         ("GET /verify HTTP/1.1\r\nHost: localhost\r\n\r\n".to_owned(), 405),
         (format!("{post}Content-Length: 99999999999\r\n\r\n"), 413),
-        (format!("{post}Padding: {}\r\n\r\n", "x".repeat(2 << 20)), 413),
+        (format!("{post}Padding: {}\r\n\r\n", "x".repeat(2 << 20)), 431),
+        (format!("{post}{}\r\n", "Padding: x\r\n".repeat(100)), 431),
+        (format!("{post}Transfer-Encoding: chunked\r\n\r\n200000\r\n{}", "x".repeat(2 << 20)), 413),
         (format!("{post}Content-Length: 9\r\n\r\n{{"), 400),
         (format!("{post}Content-Type: text/plain\r\nContent-Length: 2\r\n\r\n{{}}"), 415),
     ] {
@@ -103,6 +123,7 @@ fn bad_requests_leave_it_serving() {
         assert_eq!(server.post("/verify", &json!({"arg": arg}).to_string()).1, r#"{"msg":"File not found"}"#);
     }
     let _silent = server.connect();
+    server.connect().write_all(b"GET /verify/0 HTTP/1.1\r\nHost: local").unwrap();
     assert_eq!(overall(&server.verify("", "a.vpr", "method m() {}"))["status"], "success");
     server.post("/verify", r#"{"arg": "carbon a.vpr"}"#);
     assert_eq!(types(&server.get("/verify/1")).last(), Some(&"exception_report"));

@@ -9,6 +9,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use self::common::viperserver::{self, ServerMode};
 use self::common::{Exit, Status, settings, silicon, terminal, version};
 
 /// A fast, gradual program verifier for Viper, C0 and GVL_C0.
@@ -34,16 +35,26 @@ enum Command {
         #[arg(long, hide = true)]
         stdio: bool,
     },
-    /// Serve ViperServer's HTTP protocol to this machine
-    Serve(serve::Arguments),
+    /// Stand in for ViperServer on this machine, over HTTP or for the Viper IDE
+    Serve(viperserver::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
 
 fn main() {
-    let status = start(std::env::args_os().collect());
+    let status = start(without_java(std::env::args_os().collect()));
     // Not `std::process::exit`: Z3's destructors are slow, and must not run under a query that is still winding up.
     signal_hook::low_level::exit(status as i32)
+}
+
+/// The Viper IDE takes this program for `java`: it asks for the version, and then runs ViperServer's main class.
+fn without_java(mut words: Vec<OsString>) -> Vec<OsString> {
+    if words.len() == 2 && words[1] == "-version" {
+        words[1] = "--version".into();
+    } else if let Some(class) = words.iter().skip(1).position(|word| word == viperserver::MAIN_CLASS) {
+        words.splice(1..=class + 1, ["serve".into()]);
+    }
+    words
 }
 
 fn start(words: Vec<OsString>) -> Status {
@@ -70,8 +81,11 @@ fn start(words: Vec<OsString>) -> Status {
 fn dispatch(command: Command) -> Exit {
     match command {
         Command::Cli(command) => cli::main(command),
-        Command::Lsp { settings, .. } => lsp::main(settings.options()?),
-        Command::Serve(arguments) => serve::main(&arguments),
+        Command::Lsp { settings, .. } => lsp::live::main(settings.options()?),
+        Command::Serve(arguments) => match arguments.server_mode {
+            ServerMode::Http => serve::main(&arguments),
+            ServerMode::Lsp => lsp::ide::main(&arguments),
+        },
         Command::Completions { shell } => {
             let drop_in = silicon::flags::honoured();
             let mut command = Arguments::command().version(version()).args(drop_in.get_arguments());

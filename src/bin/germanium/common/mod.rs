@@ -3,6 +3,7 @@
 pub(crate) mod settings;
 pub(crate) mod silicon;
 pub(crate) mod terminal;
+pub(crate) mod viperserver;
 
 /// The exit status of the process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,65 +1,94 @@
-//! What verification has found in a document, as diagnostics and inlay hints.
+//! What verification has found in a program, as diagnostics and inlay hints.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::hash::Hash;
 
 use germanium::{MemberReport, Outline, Report, Verdict};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, InlayHint, Location, Position, Range, Uri,
+};
 
-use super::files::{File, Files};
-use super::protocol::{Diagnostic, InlayHint, Location, Range, Related};
+use super::files::{File, file_name};
+use super::run::{Progress, Run};
 use super::text::Edit;
 
 /// Each member keeps its findings until newer ones come, so that they do not flicker while it is verified again.
 #[derive(Default)]
 pub(super) struct Findings {
     /// Those of no member.
-    general: Vec<Diagnostic>,
+    general: Vec<Mark>,
     members: BTreeMap<String, Member>,
 }
 
 struct Member {
-    diagnostics: Vec<Diagnostic>,
-    hints: Vec<InlayHint>,
+    marks: Vec<Mark>,
+    hints: Vec<(Uri, InlayHint)>,
     /// The verdict in words. Any edit takes it away.
     summary: Option<String>,
 }
 
-/// Finds the places that the verifier names.
+/// A diagnostic, and the file that it is shown in.
+struct Mark {
+    uri: Uri,
+    diagnostic: Diagnostic,
+}
+
+/// Finds the places that a run names, in the texts as they are now.
 pub(super) struct Places<'a> {
-    pub(super) document: &'a File,
-    pub(super) files: &'a Files,
+    pub(super) run: &'a Run,
+    pub(super) style: Style,
+    /// Those since the run started.
+    pub(super) edits: &'a [(Uri, Edit)],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub(super) source: &'static str,
+    /// Whether an error in an import is shown there. Otherwise it is on the document's first line, with a link.
+    pub(super) marks_imports: bool,
 }
 
 impl Findings {
-    pub(super) fn start(&mut self, outline: &Outline, places: &Places<'_>) {
-        let declared = BTreeSet::from_iter(outline.declarations.iter().map(|it| &it.name));
-        self.members.retain(|name, _| declared.contains(name));
-        self.general = places.diagnostics(&[], &outline.warnings);
+    pub(super) fn hear(&mut self, progress: &Progress, places: &Places<'_>) {
+        match progress {
+            Progress::Started(outline) => self.start(outline, places),
+            Progress::Member(report) => self.add(report, places),
+            Progress::Ended(report) => self.conclude(report, places),
+        }
     }
 
-    pub(super) fn add(&mut self, report: &MemberReport, places: &Places<'_>) {
-        let diagnostics = places.diagnostics(&report.errors, &report.warnings);
-        let member = Member { diagnostics, hints: places.hints(report), summary: Some(summary(report)) };
+    fn start(&mut self, outline: &Outline, places: &Places<'_>) {
+        let declared = BTreeSet::from_iter(outline.declarations.iter().map(|it| &it.name));
+        self.members.retain(|name, _| declared.contains(name));
+        self.general = places.marks(&[], &outline.warnings);
+    }
+
+    fn add(&mut self, report: &MemberReport, places: &Places<'_>) {
+        let marks = places.marks(&report.errors, &report.warnings);
+        let member = Member { marks, hints: places.hints(report), summary: Some(summary(report)) };
         self.members.insert(report.member.name.clone(), member);
     }
 
     /// The report has the last word. Only hints outlast a text that is refused, or lines would jump with each key.
-    pub(super) fn conclude(&mut self, report: &Report, places: &Places<'_>) {
-        self.general = places.diagnostics(&report.errors, &report.warnings);
+    fn conclude(&mut self, report: &Report, places: &Places<'_>) {
+        self.general = places.marks(&report.errors, &report.warnings);
         if report.verdict == Verdict::Rejected {
-            self.members.values_mut().for_each(|member| member.diagnostics.clear());
+            self.members.values_mut().for_each(|member| member.marks.clear());
         } else {
             self.members.clear();
             report.members.iter().for_each(|member| self.add(member, places));
         }
     }
 
-    pub(super) fn shift(&mut self, edit: Edit, uri: &str) {
-        self.members.values_mut().flat_map(|it| &mut it.hints).for_each(|hint| edit.shift_end(&mut hint.position));
-        for diagnostic in self.members.values_mut().flat_map(|it| &mut it.diagnostics).chain(&mut self.general) {
-            edit.shift(&mut diagnostic.range);
-            let related = diagnostic.related_information.iter_mut().map(|it| &mut it.location);
-            related.filter(|at| at.uri == uri).for_each(|at| edit.shift(&mut at.range));
+    /// Follows an edit of the file `edited`.
+    pub(super) fn shift(&mut self, edited: &Uri, edit: Edit) {
+        let hints = self.members.values_mut().flat_map(|it| &mut it.hints);
+        hints.filter(|(uri, _)| uri == edited).for_each(|(_, hint)| edit.shift_end(&mut hint.position));
+        for Mark { uri, diagnostic } in self.members.values_mut().flat_map(|it| &mut it.marks).chain(&mut self.general)
+        {
+            let related = diagnostic.related_information.iter_mut().flatten().map(|it| &mut it.location);
+            let places = related.map(|at| (&at.uri, &mut at.range)).chain([(&*uri, &mut diagnostic.range)]);
+            places.filter(|(uri, _)| *uri == edited).for_each(|(_, range)| edit.shift(range));
         }
     }
 
@@ -67,21 +96,39 @@ impl Findings {
         self.members.values_mut().for_each(|member| member.summary = None);
     }
 
-    pub(super) fn diagnostics(&self) -> Vec<Diagnostic> {
-        in_order(self.members.values().flat_map(|it| &it.diagnostics).chain(&self.general))
+    pub(super) fn forget_diagnostics(&mut self, uri: &Uri) {
+        let lists = self.members.values_mut().map(|it| &mut it.marks).chain([&mut self.general]);
+        lists.for_each(|marks| marks.retain(|mark| mark.uri != *uri));
+    }
+
+    /// The files that have diagnostics.
+    pub(super) fn marked_files(&self) -> HashSet<&Uri> {
+        self.marks().map(|mark| &mark.uri).collect()
+    }
+
+    pub(super) fn diagnostics(&self, uri: &Uri) -> Vec<Diagnostic> {
+        in_order(self.marks().filter(|mark| mark.uri == *uri).map(|mark| &mark.diagnostic), |it| it.range.start)
     }
 
     pub(super) fn hints(&self) -> Vec<InlayHint> {
-        in_order(self.members.values().flat_map(|it| &it.hints))
+        in_order(self.members.values().flat_map(|it| &it.hints).map(|(_, hint)| hint), |it| it.position)
     }
 
     pub(super) fn summary(&self, member: &str) -> Option<&str> {
         self.members.get(member)?.summary.as_deref()
     }
+
+    fn marks(&self) -> impl Iterator<Item = &Mark> {
+        self.members.values().flat_map(|it| &it.marks).chain(&self.general)
+    }
 }
 
-fn in_order<'a, T: Ord + Clone + 'a>(items: impl Iterator<Item = &'a T>) -> Vec<T> {
-    BTreeSet::from_iter(items).into_iter().cloned().collect()
+/// Each item once, in the order of the text.
+fn in_order<'a, T: Eq + Hash + Clone + 'a>(items: impl Iterator<Item = &'a T>, place: fn(&T) -> Position) -> Vec<T> {
+    let mut seen = HashSet::new();
+    let mut items = Vec::from_iter(items.filter(|&item| seen.insert(item)).cloned());
+    items.sort_by_key(place);
+    items
 }
 
 fn summary(report: &MemberReport) -> String {
@@ -93,55 +140,78 @@ fn summary(report: &MemberReport) -> String {
 }
 
 impl Places<'_> {
-    fn diagnostics(&self, errors: &[germanium::Diagnostic], warnings: &[germanium::Diagnostic]) -> Vec<Diagnostic> {
-        let errors = errors.iter().map(|it| self.diagnostic(it, Diagnostic::ERROR));
-        errors.chain(warnings.iter().map(|it| self.diagnostic(it, Diagnostic::WARNING))).collect()
+    fn marks(&self, errors: &[germanium::Diagnostic], warnings: &[germanium::Diagnostic]) -> Vec<Mark> {
+        let errors = errors.iter().map(|it| self.mark(it, DiagnosticSeverity::Error));
+        errors.chain(warnings.iter().map(|it| self.mark(it, DiagnosticSeverity::Warning))).collect()
     }
 
-    /// What is not in the document is shown on its first line, with a link.
-    fn diagnostic(&self, it: &germanium::Diagnostic, severity: u8) -> Diagnostic {
+    fn mark(&self, it: &germanium::Diagnostic, severity: DiagnosticSeverity) -> Mark {
         let branches = it.branches.iter().filter_map(|branch| {
             self.related(branch.location.as_ref()?, format!("{} is {}", branch.condition, branch.holds))
         });
-        let (mut message, mut related_information) = (it.message.clone(), Vec::from_iter(branches));
-        let own = self.own(it.location.as_ref());
-        if let (None, Some(at)) = (own, &it.location) {
-            related_information.splice(..0, self.related(at, message.clone()));
+        let (mut message, mut related) = (it.message.clone(), Vec::from_iter(branches));
+        let is_marked = |at: &&germanium::Location| self.style.marks_imports || at.file == self.run.root.path;
+        let place = it.location.as_ref().filter(is_marked).and_then(|at| self.find(at));
+        if let (None, Some(at)) = (&place, &it.location) {
+            related.splice(..0, self.related(at, message.clone()));
             message = format!("In {}, line {}: {message}", file_name(&at.file), at.start.line);
         }
         if !it.counterexample.is_empty() {
             let values = Vec::from_iter(it.counterexample.iter().map(|it| format!("{} = {}", it.name, it.value)));
             message += &format!("\nCounterexample: {}", values.join(", "));
         }
-        let mut first_line = Range::default();
-        first_line.end.line = 1;
-        // A mark under a whole loop or method would bury the text.
-        let range = self.document.text.first_line(own.unwrap_or(first_line));
-        Diagnostic { range, severity, source: "germanium", code: it.id.clone(), message, related_information }
+        let first_line = || (self.run.root.clone(), Range::new(Position::new(0, 0), Position::new(1, 0)));
+        let Location { uri, range } = self.first_line(place.unwrap_or_else(first_line));
+        let diagnostic = Diagnostic {
+            range,
+            severity: Some(severity),
+            source: Some(self.style.source.to_owned()),
+            code: Some(it.id.clone().into()),
+            message: message.into(),
+            related_information: Some(related),
+            ..Diagnostic::default()
+        };
+        Mark { uri, diagnostic }
     }
 
-    fn hints(&self, report: &MemberReport) -> Vec<InlayHint> {
+    fn hints(&self, report: &MemberReport) -> Vec<(Uri, InlayHint)> {
         let hint = |check: &germanium::Check| {
-            Some(InlayHint {
-                position: self.document.text.first_line(self.own(check.location.as_ref())?).end,
-                label: format!("check {}", check.text),
-                tooltip: format!("Not proved, so left to a {} check at run time.", check.kind.name()),
-                padding_left: true,
-            })
+            let at = check.location.as_ref().filter(|at| at.file == self.run.root.path)?;
+            let Location { uri, range } = self.first_line(self.find(at)?);
+            let hint = InlayHint {
+                position: range.end,
+                label: format!("check {}", check.text).into(),
+                tooltip: Some(format!("Not proved, so left to a {} check at run time.", check.kind.name()).into()),
+                padding_left: Some(true),
+                padding_right: None,
+                kind: None,
+                text_edits: None,
+                data: None,
+            };
+            Some((uri, hint))
         };
         report.checks.iter().filter_map(hint).collect()
     }
 
-    fn own(&self, location: Option<&germanium::Location>) -> Option<Range> {
-        location.filter(|at| at.file == self.document.path).map(|at| self.document.text.range_of(at))
+    fn related(&self, at: &germanium::Location, message: String) -> Option<DiagnosticRelatedInformation> {
+        let (file, range) = self.find(at)?;
+        Some(DiagnosticRelatedInformation { location: self.now(file.uri, range), message })
     }
 
-    fn related(&self, at: &germanium::Location, message: String) -> Option<Related> {
-        let file = if at.file == self.document.path { self.document.clone() } else { self.files.get(&at.file)? };
-        Some(Related { location: Location { range: file.text.range_of(at), uri: file.uri }, message })
+    /// The file, and the range in the text that the run has read.
+    fn find(&self, at: &germanium::Location) -> Option<(File, Range)> {
+        let file = if at.file == self.run.root.path { self.run.root.clone() } else { self.run.files.get(&at.file)? };
+        let range = file.text.range_of(at);
+        Some((file, range))
     }
-}
 
-pub(super) fn file_name(path: &Path) -> impl std::fmt::Display {
-    path.file_name().unwrap_or_default().display()
+    /// A mark under a whole loop or method would bury the text.
+    fn first_line(&self, (file, range): (File, Range)) -> Location {
+        self.now(file.uri, file.text.first_line(range))
+    }
+
+    fn now(&self, uri: Uri, mut range: Range) -> Location {
+        self.edits.iter().filter(|(edited, _)| *edited == uri).for_each(|(_, edit)| edit.shift(&mut range));
+        Location { uri, range }
+    }
 }

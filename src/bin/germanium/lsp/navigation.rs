@@ -1,66 +1,97 @@
 //! Hover, go to definition and the outline.
 
-use serde_json::{Value, json};
+use lsp_types::{
+    BaseSymbolInformation, DocumentSymbol, DocumentSymbolResponse, Hover, Location, MarkupContent, MarkupKind,
+    Position, Range, SymbolInformation, SymbolKind,
+};
 
+use super::client::Capabilities;
 use super::document::Document;
-use super::protocol::{Position, Range};
 use super::symbols::{Kind, Symbol};
 
-pub(super) fn hover(document: &Document, position: Option<Position>) -> Option<Value> {
-    let (range, symbols) = document.symbols.resolve(&document.file.text, position?)?;
-    let sections = Vec::from_iter(symbols.into_iter().map(|symbol| describe(symbol, document)));
-    Some(json!({"range": range, "contents": {"kind": "markdown", "value": sections.join("\n\n---\n\n")}}))
+pub(super) fn hover(document: &Document, position: Position, editor: Capabilities) -> Option<Hover> {
+    let (range, symbols) = document.symbols.resolve(&document.file.text, position)?;
+    let sections = Vec::from_iter(symbols.into_iter().map(|symbol| describe(symbol, document, editor)));
+    let kind = if editor.prefers_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Some(Hover { range: Some(range), contents: MarkupContent { kind, value: sections.join("\n\n---\n\n") }.into() })
 }
 
-fn describe(symbol: &Symbol, document: &Document) -> String {
+fn describe(symbol: &Symbol, document: &Document, editor: Capabilities) -> String {
     let is_member = matches!(symbol.kind, Kind::Method | Kind::Function | Kind::Predicate);
     let verdict = document.findings.summary(&symbol.name).filter(|_| is_member);
-    let code = format!("```{}\n{}\n```", document.symbols.language, symbol.header);
-    let paragraphs = [&*code, &symbol.comment, verdict.unwrap_or_default()];
+    let fenced = format!("```{}\n{}\n```", document.symbols.language, symbol.header);
+    let code = if editor.prefers_markdown { &fenced } else { &symbol.header };
+    let paragraphs = [code, &symbol.comment, verdict.unwrap_or_default()];
     Vec::from_iter(paragraphs.into_iter().filter(|it| !it.is_empty())).join("\n\n")
 }
 
-pub(super) fn definition(document: &Document, position: Option<Position>) -> Option<Value> {
-    let (_, symbols) = document.symbols.resolve(&document.file.text, position?)?;
-    let location = |symbol: &Symbol| Some(json!({"uri": symbol.uri.as_deref()?, "range": symbol.name_range}));
+pub(super) fn definition(document: &Document, position: Position) -> Option<Vec<Location>> {
+    let (_, symbols) = document.symbols.resolve(&document.file.text, position)?;
+    let location = |symbol: &Symbol| Some(Location { uri: symbol.uri.as_deref()?.into(), range: symbol.name_range });
     Some(symbols.into_iter().filter_map(location).collect())
 }
 
-pub(super) fn outline(document: &Document) -> Value {
-    let mut entries: Vec<Value> = Vec::new();
-    for symbol in document.symbols.outline() {
-        let mut entry = outline_entry(symbol);
-        match entries.last_mut().and_then(|last| last["children"].as_array_mut()) {
+pub(super) fn outline(document: &Document, editor: Capabilities) -> DocumentSymbolResponse {
+    let symbols = document.symbols.outline();
+    if !editor.nests_symbols {
+        return Vec::from_iter(symbols.into_iter().map(|symbol| flat_entry(symbol, document, editor))).into();
+    }
+    let mut entries: Vec<DocumentSymbol> = Vec::new();
+    for symbol in symbols {
+        let entry = nested_entry(symbol, editor);
+        match entries.last_mut().and_then(|last| last.children.as_mut()) {
             Some(siblings) if symbol.parent.is_some() => siblings.push(entry),
-            _ => {
-                entry["children"] = json!([]);
-                entries.push(entry);
-            }
+            _ => entries.push(DocumentSymbol { children: Some(Vec::new()), ..entry }),
         }
     }
     entries.into()
 }
 
-fn outline_entry(symbol: &Symbol) -> Value {
-    let Symbol { name, range, name_range, .. } = symbol;
-    // Editors insist that the name lies within the whole, and an edit may have parted them.
-    let range = Range { start: range.start.min(name_range.start), end: range.end.max(name_range.end) };
-    let (kind, detail) = (symbol_kind(symbol.kind), symbol.header.lines().next());
-    json!({"name": name, "kind": kind, "detail": detail, "range": range, "selectionRange": name_range})
+#[expect(deprecated, reason = "the field `deprecated` has to be given")]
+fn flat_entry(symbol: &Symbol, document: &Document, editor: Capabilities) -> SymbolInformation {
+    SymbolInformation {
+        base_symbol_information: BaseSymbolInformation {
+            name: symbol.name.clone(),
+            kind: symbol_kind(symbol.kind, editor),
+            container_name: symbol.parent.clone(),
+            tags: None,
+        },
+        location: Location { uri: document.file.uri.clone(), range: extent(symbol) },
+        deprecated: None,
+    }
 }
 
-/// The nearest `SymbolKind` of the protocol.
-fn symbol_kind(kind: Kind) -> u8 {
+#[expect(deprecated, reason = "the field `deprecated` has to be given")]
+fn nested_entry(symbol: &Symbol, editor: Capabilities) -> DocumentSymbol {
+    DocumentSymbol {
+        name: symbol.name.clone(),
+        kind: symbol_kind(symbol.kind, editor),
+        detail: symbol.header.lines().next().map(str::to_owned),
+        range: extent(symbol),
+        selection_range: symbol.name_range,
+        children: None,
+        tags: None,
+        deprecated: None,
+    }
+}
+
+/// Editors insist that the name lies within the whole, and an edit may have parted them.
+fn extent(Symbol { range, name_range, .. }: &Symbol) -> Range {
+    Range { start: range.start.min(name_range.start), end: range.end.max(name_range.end) }
+}
+
+/// The nearest that the editor knows.
+fn symbol_kind(kind: Kind, editor: Capabilities) -> SymbolKind {
     match kind {
-        Kind::Domain | Kind::Typedef => 5,
-        Kind::Method => 6,
-        Kind::Field => 8,
-        Kind::Constructor => 9,
-        Kind::Adt => 10,
-        Kind::Predicate => 11,
-        Kind::Function => 12,
-        Kind::Variable | Kind::Label => 13,
-        Kind::Axiom | Kind::Macro => 14,
-        Kind::Struct => 23,
+        Kind::Struct if editor.knows_later_kinds => SymbolKind::Struct,
+        Kind::Domain | Kind::Typedef | Kind::Struct => SymbolKind::Class,
+        Kind::Method => SymbolKind::Method,
+        Kind::Field => SymbolKind::Field,
+        Kind::Constructor => SymbolKind::Constructor,
+        Kind::Adt => SymbolKind::Enum,
+        Kind::Predicate => SymbolKind::Interface,
+        Kind::Function => SymbolKind::Function,
+        Kind::Variable | Kind::Label => SymbolKind::Variable,
+        Kind::Axiom | Kind::Macro => SymbolKind::Constant,
     }
 }

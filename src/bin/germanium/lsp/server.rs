@@ -1,30 +1,59 @@
-//! The main loop: the protocol's life cycle, and which message goes where.
+//! One session: the protocol's life cycle, and which message goes where.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::io::{BufReader, Read, Write};
 use std::sync::mpsc;
+use std::thread;
 
-use germanium::Options;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
-use serde::Deserialize;
+use lsp_types::{
+    DefinitionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+    DocumentSymbolParams, HoverParams, InitializeResult, InlayHintParams, MessageType, Range, ServerCapabilities,
+    ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
+};
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::client::{Answer, Client};
-use super::document::{Document, Progress};
-use super::files::{File, Files};
-use super::findings::file_name;
-use super::protocol::{DocumentParams, Position};
+use super::client::{Answer, Capabilities, Client, Failure, parse};
+use super::document::Document;
+use super::files::File;
+use super::run::Progress;
+use super::text::Edit;
+use super::transport::{self, Garbage};
+use super::workspace::Workspace;
 use super::{Event, navigation};
-use crate::common::Status;
+use crate::common::{Exit, Status};
 
-pub(super) struct Server {
+/// What sets the two servers apart: when they verify, how they show the findings, and their own messages.
+pub(super) trait Mode {
+    /// Whether to read on after a bad header.
+    const FORGIVES_HEADERS: bool;
+
+    /// Starts the work that is due, and publishes the news. No event waits, so a burst of edits costs one run.
+    fn catch_up(&mut self, workspace: &mut Workspace);
+
+    fn hear(&mut self, number: u64, progress: Progress, workspace: &mut Workspace);
+
+    fn edited(&mut self, uri: &Uri, edits: &[Edit], workspace: &mut Workspace);
+
+    fn closed(&mut self, uri: &Uri, workspace: &mut Workspace);
+
+    /// Takes over a request for inlay hints that is to be answered later, or gives it back.
+    fn defer_hints(&mut self, id: RequestId, _: &Uri, _: Range, _: &Workspace) -> Option<RequestId> {
+        Some(id)
+    }
+
+    /// Answers a request that only this mode has.
+    fn request(&mut self, _method: &str, _params: Value, _: &mut Workspace) -> Option<Answer> {
+        None
+    }
+
+    fn notification(&mut self, method: &str, params: Value, workspace: &mut Workspace) -> Result<(), Failure>;
+}
+
+struct Server<M> {
     phase: Phase,
-    client: Client,
-    /// By their URIs.
-    documents: BTreeMap<String, Document>,
-    options: Options,
-    verifications_started: u64,
-    events: mpsc::Sender<Event>,
+    workspace: Workspace,
+    mode: M,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,26 +63,48 @@ enum Phase {
     ShutDown,
 }
 
-impl Server {
-    pub(super) fn new(options: Options, events: mpsc::Sender<Event>) -> Server {
-        let (phase, client, documents) = (Phase::Uninitialized, Client::default(), BTreeMap::new());
-        Server { phase, client, documents, options, verifications_started: 0, events }
-    }
+/// Serves an editor until it leaves.
+pub(super) fn serve<M: Mode + Send + 'static>(
+    mode: M,
+    input: impl Read + Send + 'static,
+    output: impl Write + Send + 'static,
+) -> Exit {
+    let (sender, events) = mpsc::channel();
+    let workspace = Workspace::new(Client::new(output), sender.clone());
+    let server = Server { phase: Phase::Uninitialized, workspace, mode };
+    let no_thread = |error| format!("no thread could be started: {error}");
+    thread::Builder::new().spawn(move || listen(input, M::FORGIVES_HEADERS, &sender)).map_err(no_thread)?;
+    // This thread parses programs too, for their symbols.
+    let serving = thread::Builder::new().stack_size(germanium_ir::STACK_SIZE).spawn(move || server.run(&events));
+    Ok(serving.map_err(no_thread)?.join().unwrap_or(Status::NotVerified))
+}
 
-    /// Work starts only when no event waits, so a burst of edits costs one verification.
-    pub(super) fn run(mut self, events: &mpsc::Receiver<Event>) -> Status {
+fn listen(input: impl Read, forgives_headers: bool, events: &mpsc::Sender<Event>) {
+    let mut input = BufReader::new(input);
+    while let Ok(read) = transport::read(&mut input) {
+        let is_fatal = !forgives_headers && matches!(read, Err(Garbage::Head(_)));
+        if events.send(read.map_or_else(Event::Garbage, Event::Message)).is_err() || is_fatal {
+            break;
+        }
+    }
+    events.send(Event::Closed).ok();
+}
+
+impl<M: Mode> Server<M> {
+    fn run(mut self, events: &mpsc::Receiver<Event>) -> Status {
         loop {
             let event = events.try_recv().or_else(|_| {
-                self.catch_up();
+                self.mode.catch_up(&mut self.workspace);
                 events.recv()
             });
             match event.unwrap_or(Event::Closed) {
                 Event::Message(Message::Request(request)) => self.request(request),
+                Event::Message(Message::Response(response)) => self.workspace.client.hear(&response),
                 Event::Message(Message::Notification(it)) if it.method == "exit" => break,
                 Event::Message(Message::Notification(it)) if self.phase == Phase::Serving => self.notification(it),
-                Event::Message(_) => {}
-                Event::Garbage(error) => self.client.complain(&format!("A message was passed over: {error}")),
-                Event::Progress(number, progress) => self.progress(number, progress),
+                Event::Message(Message::Notification(_)) => {}
+                Event::Garbage(garbage) => self.workspace.client.refuse(&garbage),
+                Event::Progress(number, progress) => self.mode.hear(number, progress, &mut self.workspace),
                 Event::Closed => break,
             }
         }
@@ -61,137 +112,108 @@ impl Server {
         if self.phase == Phase::ShutDown { Status::Success } else { Status::NotVerified }
     }
 
-    fn catch_up(&mut self) {
-        let files = self.files();
-        for document in self.documents.values_mut() {
-            document.publish_news(&self.client);
-            if document.is_due() {
-                self.verifications_started += 1;
-                let (number, title) = (self.verifications_started, file_name(&document.file.path).to_string());
-                self.client.begin_progress(number, &title);
-                document.verify(number, self.options.clone(), &files, self.events.clone());
-                document.update_symbols(&files);
-            }
-        }
-    }
-
-    fn progress(&mut self, number: u64, progress: Progress) {
-        let files = self.files();
-        if let Some(document) = self.documents.values_mut().find(|it| it.is_verified_by(number)) {
-            document.hear(number, progress, &files, &mut self.client);
-        }
-    }
-
     fn request(&mut self, Request { id, method, params }: Request) {
         let refuse = |code, why: &str| Err((code, why.to_owned()));
         let answer = match (self.phase, &*method) {
-            (Phase::Uninitialized, "initialize") => Ok(self.initialize(&params)),
+            (Phase::Uninitialized, "initialize") => Ok(json!(self.initialize(&params))),
             (Phase::Uninitialized, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` must come first."),
             (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "The server has shut down."),
             (_, "initialize") => refuse(ErrorCode::InvalidRequest, "The server is initialized already."),
             (_, "shutdown") => Ok(self.shut_down()),
-            (_, "textDocument/hover") => self.navigate(params, navigation::hover),
-            (_, "textDocument/definition") => self.navigate(params, navigation::definition),
-            (_, "textDocument/documentSymbol") => self.navigate(params, |it, _| Some(navigation::outline(it))),
-            (_, "textDocument/inlayHint") => return self.inlay_hints(id, params),
-            _ => refuse(ErrorCode::MethodNotFound, &format!("There is no method `{method}`.")),
+            (_, "textDocument/hover") => parse(params).map(|it| self.hover(it)),
+            (_, "textDocument/definition") => parse(params).map(|it| self.definition(it)),
+            (_, "textDocument/documentSymbol") => parse(params).map(|it| self.outline(it)),
+            (_, "textDocument/inlayHint") => match parse(params) {
+                Ok(params) => return self.inlay_hints(id, params),
+                Err(failure) => Err(failure),
+            },
+            _ => (self.mode.request(&method, params, &mut self.workspace))
+                .unwrap_or_else(|| refuse(ErrorCode::MethodNotFound, &format!("There is no method `{method}`."))),
         };
-        self.client.respond(id, answer);
+        self.workspace.client.respond(id, answer);
     }
 
-    fn initialize(&mut self, params: &Value) -> Value {
-        (self.phase, self.client) = (Phase::Serving, Client::new(&params["capabilities"]));
-        const INCREMENTAL: u8 = 2;
-        json!({
-            "serverInfo": {"name": "germanium", "version": env!("CARGO_PKG_VERSION")},
-            "capabilities": {
-                "textDocumentSync": {"openClose": true, "change": INCREMENTAL, "save": true},
-                "hoverProvider": true,
-                "definitionProvider": true,
-                "documentSymbolProvider": true,
-                "inlayHintProvider": true,
+    fn initialize(&mut self, params: &Value) -> InitializeResult {
+        self.phase = Phase::Serving;
+        self.workspace.client.capabilities = Capabilities::of(&params["capabilities"]);
+        let sync = TextDocumentSyncOptions {
+            open_close: Some(true),
+            change: Some(TextDocumentSyncKind::Incremental),
+            save: Some(true.into()),
+            ..TextDocumentSyncOptions::default()
+        };
+        InitializeResult {
+            server_info: Some(ServerInfo { name: "germanium".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
+            capabilities: ServerCapabilities {
+                text_document_sync: Some(sync.into()),
+                hover_provider: Some(true.into()),
+                definition_provider: Some(true.into()),
+                document_symbol_provider: Some(true.into()),
+                inlay_hint_provider: Some(true.into()),
+                ..ServerCapabilities::default()
             },
-        })
+        }
     }
 
     fn shut_down(&mut self) -> Value {
         self.phase = Phase::ShutDown;
-        std::mem::take(&mut self.documents).into_values().for_each(|document| document.close(&self.client));
+        Vec::from_iter(self.workspace.documents.keys().cloned()).iter().for_each(|uri| self.close(uri));
         Value::Null
     }
 
-    fn navigate(&mut self, params: Value, answer: fn(&Document, Option<Position>) -> Option<Value>) -> Answer {
-        let (params, files) = (parse(params)?, self.files());
-        let Some(document) = self.documents.get_mut(&params.text_document.uri) else { return Ok(Value::Null) };
-        document.update_symbols(&files);
-        Ok(answer(document, params.position).unwrap_or_default())
+    fn hover(&mut self, HoverParams { text_document_position_params: at, .. }: HoverParams) -> Value {
+        self.navigate(&at.text_document.uri, |document, can| navigation::hover(document, at.position, can))
     }
 
-    fn inlay_hints(&mut self, id: RequestId, params: Value) {
-        match parse(params).map(|params| (self.documents.get_mut(&params.text_document.uri), params.range)) {
-            Ok((Some(document), range)) => document.request_hints(id, range, &self.client),
-            other => self.client.respond(id, other.map(|_| Value::Null)),
+    fn definition(&mut self, DefinitionParams { text_document_position_params: at, .. }: DefinitionParams) -> Value {
+        self.navigate(&at.text_document.uri, |document, _| navigation::definition(document, at.position))
+    }
+
+    fn outline(&mut self, params: DocumentSymbolParams) -> Value {
+        self.navigate(&params.text_document.uri, navigation::outline)
+    }
+
+    fn navigate<T: Serialize>(&mut self, uri: &Uri, answer: impl FnOnce(&Document, Capabilities) -> T) -> Value {
+        let capabilities = self.workspace.client.capabilities;
+        json!(self.workspace.with_symbols(uri).map(|document| answer(document, capabilities)))
+    }
+
+    fn inlay_hints(&mut self, id: RequestId, InlayHintParams { text_document, range, .. }: InlayHintParams) {
+        if let Some(id) = self.mode.defer_hints(id, &text_document.uri, range, &self.workspace) {
+            let hints = self.workspace.documents.get_mut(&text_document.uri).map(|document| document.hints(range));
+            self.workspace.client.respond(id, Ok(json!(hints)));
         }
     }
 
     fn notification(&mut self, Notification { method, params }: Notification) {
-        let handle = match &*method {
-            "textDocument/didOpen" => Server::open,
-            "textDocument/didChange" => Server::change,
-            "textDocument/didSave" => Server::save,
-            "textDocument/didClose" => Server::close,
-            "$/cancelRequest" => return self.cancel_request(&params),
-            _ => return,
+        let handled = match &*method {
+            "textDocument/didOpen" => parse(params).map(|it| self.open(it)),
+            "textDocument/didChange" => parse(params).map(|it| self.change(it)),
+            "textDocument/didClose" => {
+                parse(params).map(|it: DidCloseTextDocumentParams| self.close(&it.text_document.uri))
+            }
+            _ => self.mode.notification(&method, params, &mut self.workspace),
         };
-        match parse(params) {
-            Ok(params) => handle(self, params),
-            Err((_, why)) => self.client.complain(&format!("`{method}` was passed over: {why}")),
+        if let Err((_, why)) = handled {
+            self.workspace.client.log(MessageType::Error, format!("`{method}` was passed over: {why}"));
         }
     }
 
-    fn open(&mut self, DocumentParams { text_document: it, .. }: DocumentParams) {
-        let file = File::new(it.uri.clone(), &it.text.unwrap_or_default());
-        self.invalidate_importers(&file.path);
-        if let Some(earlier) = self.documents.insert(it.uri, Document::new(file, it.version, it.language_id.as_deref()))
-        {
-            earlier.close(&self.client);
+    fn open(&mut self, DidOpenTextDocumentParams { text_document: it }: DidOpenTextDocumentParams) {
+        self.close(&it.uri);
+        self.workspace.open(Document::new(File::new(it.uri, &it.text), Some(it.version), it.language_id.as_str()));
+    }
+
+    fn change(&mut self, DidChangeTextDocumentParams { text_document, content_changes }: DidChangeTextDocumentParams) {
+        let uri = &text_document.text_document_identifier.uri;
+        if let Some(edits) = self.workspace.change(uri, text_document.version, &content_changes) {
+            self.mode.edited(uri, &edits, &mut self.workspace);
         }
     }
 
-    fn change(&mut self, params: DocumentParams) {
-        let Some(document) = self.documents.get_mut(&params.text_document.uri) else { return };
-        document.change(&params.content_changes, params.text_document.version, &self.client);
-        let path = document.file.path.clone();
-        self.invalidate_importers(&path);
-    }
-
-    /// Saving is the user's way to have imports read again that changed on the disk.
-    fn save(&mut self, params: DocumentParams) {
-        if let Some(document) = self.documents.get_mut(&params.text_document.uri).filter(|it| it.has_imports()) {
-            document.invalidate();
+    fn close(&mut self, uri: &Uri) {
+        if self.workspace.close(uri) {
+            self.mode.closed(uri, &mut self.workspace);
         }
     }
-
-    fn close(&mut self, params: DocumentParams) {
-        let Some(document) = self.documents.remove(&params.text_document.uri) else { return };
-        self.invalidate_importers(&document.file.path);
-        document.close(&self.client);
-    }
-
-    fn cancel_request(&mut self, params: &Value) {
-        let Ok(id) = RequestId::deserialize(&params["id"]) else { return };
-        self.documents.values_mut().for_each(|document| document.cancel_request(&id, &self.client));
-    }
-
-    fn invalidate_importers(&mut self, path: &Path) {
-        self.documents.values_mut().filter(|document| document.imports(path)).for_each(Document::invalidate);
-    }
-
-    fn files(&self) -> Files {
-        Files(self.documents.values().map(|document| document.file.clone()).collect())
-    }
-}
-
-fn parse(params: Value) -> Result<DocumentParams, (ErrorCode, String)> {
-    serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
 }

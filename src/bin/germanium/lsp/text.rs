@@ -1,6 +1,6 @@
 //! The text of a file, the three ways to count places in it, and how edits move them.
 
-use super::protocol::{Change, Position, Range};
+use lsp_types::{Position, Range, TextDocumentContentChangeEvent as Change};
 
 #[derive(Clone)]
 pub(super) struct Text {
@@ -32,8 +32,11 @@ impl Text {
     }
 
     pub(super) fn change(&mut self, change: &Change) -> Edit {
-        let inserted = with_plain_line_breaks(&change.text);
-        let (new, start, old_end) = match change.range {
+        let (range, inserted) = match change {
+            Change::TextDocumentContentChangePartial(it) => (Some(it.range), with_plain_line_breaks(&it.text)),
+            Change::TextDocumentContentChangeWholeDocument(it) => (None, with_plain_line_breaks(&it.text)),
+        };
+        let (new, start, old_end) = match range {
             Some(range) => {
                 let (start, end) = (self.offset(range.start), self.offset(range.end.max(range.start)));
                 ([&self.string[..start], &inserted, &self.string[end..]].concat(), start, end)
@@ -119,6 +122,11 @@ impl Edit {
             Position { line: at.line - old_end.line + self.end.line, ..at }
         }
     }
+}
+
+/// The end counts, since a cursor just past a name is on it.
+pub(super) fn contains(range: Range, position: Position) -> bool {
+    range.start <= position && position <= range.end
 }
 
 fn with_plain_line_breaks(text: &str) -> String {

@@ -1,11 +1,13 @@
 //! Keeps web pages out. A browser on this machine reaches the loopback interface on behalf of any page that it shows.
 
-use super::http::Request;
+use hyper::HeaderMap;
 
 /// Why the request is refused, if it is.
-pub(super) fn objection(request: &Request) -> Option<&'static str> {
+pub(super) fn objection(headers: &HeaderMap) -> Option<&'static str> {
+    // A value that is not ASCII counts as empty, which no test below accepts.
+    let values = |name| headers.get_all(name).iter().map(|value| value.to_str().unwrap_or_default());
     // A page whose own name was made to resolve to this machine has the same origin, but shows in `Host`.
-    let hosts = Vec::from_iter(request.headers("host"));
+    let hosts = Vec::from_iter(values("host"));
     let [host] = hosts[..] else { return Some("The request must have one Host header.") };
     if !is_loopback(host) {
         return Some("The Host header must name localhost.");
@@ -13,9 +15,9 @@ pub(super) fn objection(request: &Request) -> Option<&'static str> {
     let own = format!("http://{host}");
     let is_own_page = |url: &str| url.strip_prefix(&own).is_some_and(|path| path.starts_with('/'));
     // The `GET` for an image or a link has no `Origin`, and `GET /exit` has an effect.
-    let is_foreign = request.headers("origin").any(|origin| origin != own)
-        || request.headers("referer").any(|url| !is_own_page(url))
-        || request.headers("sec-fetch-site").any(|site| site != "none" && site != "same-origin");
+    let is_foreign = values("origin").any(|origin| origin != own)
+        || values("referer").any(|url| !is_own_page(url))
+        || values("sec-fetch-site").any(|site| site != "none" && site != "same-origin");
     is_foreign.then_some("Requests from web pages of other origins are refused.")
 }
 

@@ -1,22 +1,25 @@
 //! What each route does.
 
-use std::io;
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use germanium::Cache;
+use hyper::body::Bytes;
+use hyper::header::CONTENT_TYPE;
+use hyper::{Method, Request, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
+use tokio::sync::Notify;
 
-use super::http::{self, Connection, Reply, Request};
-use super::job::{Extent, Job};
+use super::job::{Extent, Reader};
 use super::jobs::Jobs;
+use super::reply::{self, JSON, Peer, Refusal, Reply};
 use super::verification::Command;
+use crate::common::viperserver::Backend;
 
 pub(super) struct Server {
     jobs: Mutex<Jobs>,
-    cache: Mutex<Cache>,
-    exit: mpsc::Sender<()>,
+    backend: Arc<Backend>,
+    pub(super) exit: Notify,
 }
 
 enum Route {
@@ -40,100 +43,93 @@ struct CachedFile {
 }
 
 impl Server {
-    pub(super) fn new(max_active_jobs: usize, exit: mpsc::Sender<()>) -> Server {
-        Server { jobs: Mutex::new(Jobs::new(max_active_jobs)), cache: Mutex::new(Cache::in_memory()), exit }
+    pub(super) fn new(max_active_jobs: usize, backend: Backend) -> Server {
+        Server { jobs: Mutex::new(Jobs::new(max_active_jobs)), backend: Arc::new(backend), exit: Notify::new() }
     }
 
-    pub(super) fn answer(&self, request: &Request, connection: &mut Connection) -> io::Result<()> {
-        let reply = match Route::of(request) {
-            Ok(Route::Submit) => body(request).map(|it| self.submit(&it)),
-            Ok(Route::Results(id, extent)) => return self.stream(id, extent, connection),
-            Ok(Route::Discard(id)) => Ok(self.discard(id)),
-            Ok(Route::Flush) => Ok(self.flush("The cache")),
-            Ok(Route::FlushFile) => body(request).map(|CachedFile { backend, file }| {
+    pub(super) fn answer(self: &Arc<Server>, request: &Request<Bytes>, peer: &Peer) -> Result<Reply, Refusal> {
+        match Route::of(request)? {
+            Route::Submit => Ok(self.submit(&body(request)?)),
+            Route::Results(id, extent) => Ok(self.results(id, extent, peer)),
+            Route::Discard(id) => Ok(self.discard(id)),
+            Route::Flush => self.flush("The cache"),
+            Route::FlushFile => {
+                let CachedFile { backend, file } = body(request)?;
                 self.flush(&format!("The cache for tool ({backend}) for file ({file})"))
-            }),
-            Ok(Route::Exit) => return self.exit(connection),
-            Err(refusal) => Err(refusal),
-        };
-        connection.reply(&reply.unwrap_or_else(|refusal| refusal))
+            }
+            Route::Exit => {
+                // The reply is written first, since the task that waits for this shares our thread.
+                self.exit.notify_one();
+                Ok(message("shutting down..."))
+            }
+        }
     }
 
     fn submit(&self, submission: &Submission) -> Reply {
         let Some(command) = Command::parse(&submission.arg) else { return message("File not found") };
-        let Some((id, job)) = lock(&self.jobs).admit() else { return Reply::json(&json!({"id": -1, "ast_id": -1})) };
-        command.start(&job, lock(&self.cache).clone());
-        Reply::json(&json!({"id": id, "ast_id": id}))
+        let Some((id, job)) = self.jobs().admit() else { return reply::json(&json!({"id": -1, "ast_id": -1})) };
+        command.start(&job, self.backend.clone());
+        reply::json(&json!({"id": id, "ast_id": id}))
     }
 
     /// A job is forgotten once a client has all its results. Until then any client may read it from the start.
-    fn stream(&self, id: u64, extent: Extent, connection: &mut Connection) -> io::Result<()> {
-        let Some(job) = lock(&self.jobs).get(id) else { return connection.reply(&no_such_job(id)) };
-        if extent == Extent::Whole {
-            job.with_reader(|| relay(&job, extent, connection))?;
-            lock(&self.jobs).remove(id);
-        } else {
-            relay(&job, extent, connection)?;
-        }
-        connection.end_stream()
+    fn results(self: &Arc<Server>, id: u64, extent: Extent, peer: &Peer) -> Reply {
+        let Some(job) = self.jobs().get(id) else { return no_such_job(id) };
+        let server = self.clone();
+        reply::log(Reader::new(job, extent), peer.clone(), move || {
+            if extent == Extent::Whole {
+                server.jobs().remove(id);
+            }
+        })
     }
 
     fn discard(&self, id: u64) -> Reply {
-        let Some(job) = lock(&self.jobs).get(id) else { return no_such_job(id) };
+        let Some(job) = self.jobs().get(id) else { return no_such_job(id) };
         job.cancellation.cancel();
         message(&format!("ver_id_{id} has been successfully interrupted."))
     }
 
-    /// Entries are known by their content and not by their file, so all of them go.
-    fn flush(&self, what: &str) -> Reply {
-        *lock(&self.cache) = Cache::in_memory();
-        message(&format!("{what} has been flushed successfully."))
+    fn flush(&self, what: &str) -> Result<Reply, Refusal> {
+        self.backend.flush_cache().map_err(|why| Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, why))?;
+        Ok(message(&format!("{what} has been flushed successfully.")))
     }
 
-    fn exit(&self, connection: &mut Connection) -> io::Result<()> {
-        let replied = connection.reply(&message("shutting down..."));
-        self.exit.send(()).ok();
-        replied
+    fn jobs(&self) -> MutexGuard<'_, Jobs> {
+        self.jobs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Route {
-    fn of(request: &Request) -> Result<Route, Reply> {
-        let not_found = || Reply::text(http::NOT_FOUND, "The requested resource could not be found.");
+    fn of(request: &Request<Bytes>) -> Result<Route, Refusal> {
+        let not_found = || Refusal::new(StatusCode::NOT_FOUND, "The requested resource could not be found.");
         let id = |word: &str| word.parse().map_err(|_| not_found());
-        let (route, method) = match Vec::from_iter(request.path.split('/'))[..] {
-            ["", "verify"] => (Route::Submit, "POST"),
-            ["", "verify", word] => (Route::Results(id(word)?, Extent::Whole), "GET"),
-            ["", "ast", word] => (Route::Results(id(word)?, Extent::FrontEnd), "GET"),
-            ["", "discard", word] => (Route::Discard(id(word)?), "GET"),
-            ["", "cache", "flush"] if request.method == "POST" => (Route::FlushFile, "POST"),
-            ["", "cache", "flush"] => (Route::Flush, "GET"),
-            ["", "exit"] => (Route::Exit, "GET"),
+        let (route, method) = match Vec::from_iter(request.uri().path().split('/'))[..] {
+            ["", "verify"] => (Route::Submit, Method::POST),
+            ["", "verify", word] => (Route::Results(id(word)?, Extent::Whole), Method::GET),
+            ["", "ast", word] => (Route::Results(id(word)?, Extent::FrontEnd), Method::GET),
+            ["", "discard", word] => (Route::Discard(id(word)?), Method::GET),
+            ["", "cache", "flush"] if request.method() == Method::POST => (Route::FlushFile, Method::POST),
+            ["", "cache", "flush"] => (Route::Flush, Method::GET),
+            ["", "exit"] => (Route::Exit, Method::GET),
             _ => return Err(not_found()),
         };
         let objection = format!("HTTP method not allowed, supported methods: {method}");
-        if request.method == method { Ok(route) } else { Err(Reply::text(http::METHOD_NOT_ALLOWED, objection)) }
+        if request.method() == method {
+            Ok(route)
+        } else {
+            Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, objection))
+        }
     }
 }
 
-fn relay(job: &Job, extent: Extent, connection: &mut Connection) -> io::Result<()> {
-    connection.start_stream()?;
-    let mut offset = 0;
-    while let Some(part) = job.read(offset, extent) {
-        if part.is_empty() { connection.probe() } else { connection.stream(&part) }?;
-        offset += part.len();
+fn body<T: DeserializeOwned>(request: &Request<Bytes>) -> Result<T, Refusal> {
+    let content_type = request.headers().get(CONTENT_TYPE).and_then(|it| it.to_str().ok()).unwrap_or_default();
+    if !content_type.split(';').next().is_some_and(|it| it.trim().eq_ignore_ascii_case(JSON)) {
+        let why = format!("The request's Content-Type [{content_type}] is not supported. Expected:\n{JSON}");
+        return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, why));
     }
-    Ok(())
-}
-
-fn body<T: DeserializeOwned>(request: &Request) -> Result<T, Reply> {
-    let content_type = request.headers("content-type").next().unwrap_or_default();
-    if !content_type.split(';').next().is_some_and(|it| it.trim().eq_ignore_ascii_case("application/json")) {
-        let why = format!("The request's Content-Type [{content_type}] is not supported. Expected:\napplication/json");
-        return Err(Reply::text(http::UNSUPPORTED_MEDIA_TYPE, why));
-    }
-    serde_json::from_slice(&request.body)
-        .map_err(|error| Reply::text(http::BAD_REQUEST, format!("The request content was malformed:\n{error}")))
+    serde_json::from_slice(request.body())
+        .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, format!("The request content was malformed:\n{error}")))
 }
 
 fn no_such_job(id: u64) -> Reply {
@@ -141,9 +137,5 @@ fn no_such_job(id: u64) -> Reply {
 }
 
 fn message(text: &str) -> Reply {
-    Reply::json(&json!({"msg": text}))
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    reply::json(&json!({"msg": text}))
 }

@@ -1,70 +1,55 @@
 //! Carries out a job's command, and writes ViperServer's messages in ViperServer's order.
 
-use std::ffi::OsString;
-use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use germanium::{Cache, Event, Input, Options, Outline, Report, Verdict};
-use regex_lite::Regex;
+use germanium::{Event, Input, Options, Outline, Report, Verdict};
 use serde_json::Value;
 
 use super::job::Job;
 use super::messages;
 use crate::common::silicon::flags::Flags;
+use crate::common::viperserver::{self, Backend};
 
 /// `silicon FLAGS "FILE"`
 pub(super) struct Command {
-    backend: String,
-    /// The flags, then the file's absolute path.
-    words: Vec<OsString>,
+    tool: String,
+    flags: Vec<String>,
+    /// An absolute path.
+    file: PathBuf,
 }
 
 impl Command {
-    /// Nothing, unless the last word names a file. Quotes group; a backslash is no escape, for Windows' sake.
+    /// Nothing, unless the last word names a file.
     pub(super) fn parse(line: &str) -> Option<Command> {
-        static WORD: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r#""([^"]*)"|'([^']*)'|(\S+)"#).expect("the pattern is valid"));
-        let mut words = Vec::from_iter(WORD.captures_iter(line).map(|word| word.extract::<1>().1[0]));
-        let file = std::path::absolute(Path::new(words.pop()?)).ok().filter(|path| path.is_file())?;
-        let mut words = words.into_iter();
-        let backend = words.next().unwrap_or_default().to_owned();
-        Some(Command { backend, words: words.map(OsString::from).chain([file.into()]).collect() })
+        let mut words = viperserver::words(line).into_iter();
+        let file = std::path::absolute(words.next_back()?).ok().filter(|path| path.is_file())?;
+        Some(Command { tool: words.next().unwrap_or_default(), flags: words.collect(), file })
     }
 
-    pub(super) fn start(self, job: &Arc<Job>, cache: Cache) {
+    pub(super) fn start(self, job: &Arc<Job>, backend: Arc<Backend>) {
         let own = job.clone();
-        if let Err(error) = thread::Builder::new().spawn(move || own.finish(&self.run(&own, cache))) {
+        if let Err(error) = thread::Builder::new().spawn(move || own.finish(&self.run(&own, &backend))) {
             job.finish(&[messages::exception(&format!("No thread could be started: {error}"))]);
         }
     }
 
     /// Writes the messages on the way, and returns the last ones.
-    fn run(&self, job: &Job, cache: Cache) -> Vec<Value> {
+    fn run(&self, job: &Job, backend: &Backend) -> Vec<Value> {
         job.write(&[messages::copyright()]);
-        if self.backend != "silicon" {
-            let why = format!("Verification backend (<: SilFrontend) `{}` could not be found.", self.backend);
+        if self.tool != "silicon" {
+            let why = format!("Verification backend (<: SilFrontend) `{}` could not be found.", self.tool);
             return vec![messages::exception(&why)];
         }
-        match self.settings() {
+        match backend.settings(&self.flags, &self.file) {
             Ok((flags, mut options)) => {
                 options.cancellation = job.cancellation.clone();
-                options.cache = (!flags.disable_caching).then_some(cache);
                 verify(job, &flags, &options)
             }
-            Err(why) => messages::invalid_arguments(&format!("Command-line interface: {why}.")),
+            Err(why) => messages::invalid_arguments(&why),
         }
-    }
-
-    fn settings(&self) -> Result<(Flags, Options), String> {
-        let flags = Flags::parse(&self.words)?;
-        for (name, is_given) in [("--cache", flags.cache.is_some()), ("--parseOnly", flags.parse_only)] {
-            if is_given {
-                return Err(format!("a job cannot have {name}"));
-            }
-        }
-        flags.options().map(|options| (flags, options))
     }
 }
 

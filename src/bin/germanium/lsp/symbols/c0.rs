@@ -6,11 +6,11 @@ use germanium::Language;
 use germanium_ir::{self as ir, Span};
 use germanium_parser::Reader;
 use germanium_parser::c0::ast::{Binding, Declaration, ExprKind, Function, Stmt, StmtKind};
+use lsp_types::Position;
 
 use super::collector::{self, Collector, ROOT};
 use super::{Kind, Symbol, Symbols};
 use crate::lsp::files::{File, Files};
-use crate::lsp::protocol::Position;
 
 pub(super) fn symbols(language: Language, document: &File, files: &Files, reader: Reader<'_>) -> Option<Symbols> {
     let (is_gvl, mut sources) = (language == Language::Gvl, collector::sources(document));

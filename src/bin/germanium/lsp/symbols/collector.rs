@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use germanium_ir::{FileId, SourceMap, Span};
+use lsp_types::Range;
 
 use super::{Kind, Symbol};
 use crate::lsp::files::{File, Files};
-use crate::lsp::protocol::Range;
 use crate::lsp::text::Text;
 
 /// The document is the first file that is read.
@@ -31,8 +31,8 @@ impl Collector {
     pub(super) fn new(sources: &SourceMap, document: &File, files: &Files) -> Collector {
         let imports = sources.files()[1..]
             .iter()
-            .map(|source| (files.get(&source.path).map(|file| file.uri.into()), Arc::new(Text::new(&source.text))));
-        let root = (Some(document.uri.as_str().into()), document.text.clone());
+            .map(|source| (files.get(&source.path).map(|file| file.uri.0.into()), Arc::new(Text::new(&source.text))));
+        let root = (Some(document.uri.0.as_str().into()), document.text.clone());
         Collector { files: [root].into_iter().chain(imports).collect(), symbols: Vec::new() }
     }
 

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use germanium::Language;
+use lsp_types::{Position, Range};
 
 use super::files::{File, Files};
-use super::protocol::{Position, Range};
-use super::text::{Edit, Text};
+use super::text::{Edit, Text, contains};
 
 #[derive(Default)]
 pub(super) struct Symbols {
@@ -104,7 +104,7 @@ impl Symbols {
         } else if (before.ends_with('.') && !before.ends_with("..")) || before.ends_with("->") {
             self.fields(name, range.end)
         } else {
-            let visible = named().filter(|it| it.scope.is_none_or(|scope| scope.contains(position)));
+            let visible = named().filter(|it| it.scope.is_none_or(|scope| contains(scope, position)));
             let is_tag = before.ends_with("struct");
             // The innermost scope wins. Of a prototype and its definition, the definition is the later one.
             let rank = |it: &&Symbol| (it.kind != Kind::Field, (it.kind == Kind::Struct) == is_tag, it.scope);
