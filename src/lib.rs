@@ -33,11 +33,11 @@ mod report;
 pub use cache::Cache;
 pub use executable::{Checks, Executable, Outcome, Stop, Value};
 pub use input::{Input, Language};
-pub use options::{Cancellation, ExhaleMode, Options, Overflow, Shard};
+pub use options::{Cancellation, ExhaleMode, Options, Overflow, Patterns, Shard};
 pub use pipeline::{Event, Format, compile, outline, translate, verify, verify_with};
 pub use report::{
-    Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Location, MemberReport,
-    Outline, Position, Report, Statistics, Verdict,
+    Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Limit, Location,
+    MemberReport, Outline, Position, Reason, Report, Statistics, Verdict,
 };
 
 /// The name and version of the solver in use, such as `Z3 4.8.7.0`.

@@ -1,11 +1,12 @@
 //! How to verify.
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Cache;
+use crate::{Cache, Diagnostic};
 
 /// The settings of one verification. Start from [`Options::default`] and assign the fields to change.
 #[derive(Clone, Debug)]
@@ -29,6 +30,12 @@ pub struct Options {
     pub assume_injectivity_on_inhale: bool,
     /// Read the amounts in function preconditions as written, rather than as "some or none".
     pub respect_function_pre_perm_amounts: bool,
+    /// The most steps that Z3 may take on one obligation, in place of [`Options::DEFAULT_STEP_BUDGET`]. Unlike time,
+    /// steps are the same on every machine.
+    pub step_budget: Option<NonZeroU32>,
+    /// Z3's parameters to change, by their full names, such as `("smt.arith.nl", "false")`. A later one wins, and a
+    /// member's `@proverConfigArgs` wins over all. One that cannot be set gets a warning.
+    pub prover_settings: Vec<(String, String)>,
     /// Report the points at which `false` can be proved.
     pub smoke_detection: bool,
     /// Whether `decreases` clauses are part of the language and are checked. On by default.
@@ -40,10 +47,12 @@ pub struct Options {
     /// Verify only the members of these names, and the functions and predicates that they depend on.
     /// Names that the program lacks are passed over, but it must have one of them.
     pub select: Option<Vec<String>>,
-    /// Verify only the methods whose names match this regular expression as a whole.
+    /// Verify only the methods whose names match this pattern as a whole. If none does, there is a warning.
     pub include_methods: Option<String>,
-    /// Do not verify the methods whose names match this regular expression as a whole.
+    /// Do not verify the methods whose names match this pattern as a whole. If none does, there is a warning.
     pub exclude_methods: Option<String>,
+    /// How those two patterns are read.
+    pub patterns: Patterns,
     /// Verify only this share of the members.
     pub shard: Option<Shard>,
     /// Remembers the answers for members, so that they are not verified again while they stay unchanged.
@@ -55,6 +64,20 @@ pub struct Options {
 pub struct Shard {
     index: usize,
     count: usize,
+}
+
+/// The syntax of [`Options::include_methods`] and [`Options::exclude_methods`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Patterns {
+    /// Both are regular expressions.
+    #[default]
+    Regex,
+    /// As Silicon's flags: the first has the wildcards `?` and `*`, and the second is a regular expression.
+    ///
+    /// One that matches no method that way, or has a `.` among its wildcards, is read with a warning as a regular
+    /// expression in which `*` is any text.
+    Silicon,
 }
 
 /// What C0's arithmetic does with a result that does not fit in 32 bits.
@@ -97,6 +120,8 @@ impl Default for Options {
             exhale_mode: ExhaleMode::default(),
             assume_injectivity_on_inhale: false,
             respect_function_pre_perm_amounts: false,
+            step_budget: None,
+            prover_settings: Vec::new(),
             smoke_detection: false,
             termination: true,
             adts: true,
@@ -104,6 +129,7 @@ impl Default for Options {
             select: None,
             include_methods: None,
             exclude_methods: None,
+            patterns: Patterns::default(),
             shard: None,
             cache: None,
         }
@@ -111,6 +137,20 @@ impl Default for Options {
 }
 
 impl Options {
+    /// What an absent [`Options::step_budget`] stands for. It may change between releases.
+    pub const DEFAULT_STEP_BUDGET: u32 = germanium_verifier::Options::STEP_BUDGET;
+
+    /// These options without the prover settings that cannot be made, each of which adds to the warnings.
+    pub(crate) fn usable(&self, warnings: &mut Vec<Diagnostic>) -> Options {
+        let mut options = self.clone();
+        options.prover_settings.retain(|(key, value)| {
+            let warn =
+                |why| warnings.push(Diagnostic::doubt(&format!("The prover setting `{key}` has no effect: {why}")));
+            germanium_verifier::check_prover_setting(key, value).map_err(warn).is_ok()
+        });
+        options
+    }
+
     pub(crate) fn for_translation(&self) -> germanium_translate::Options {
         germanium_translate::Options {
             wrap_overflow: self.overflow == Overflow::Wrap,
@@ -131,6 +171,8 @@ impl Options {
             },
             assume_injectivity_on_inhale: self.assume_injectivity_on_inhale,
             respect_function_pre_perm_amounts: self.respect_function_pre_perm_amounts,
+            step_budget: self.step_budget.map_or(Options::DEFAULT_STEP_BUDGET, NonZeroU32::get),
+            prover_settings: self.prover_settings.clone(),
             counterexamples: self.counterexamples,
             smt_log: self.smt_log.clone(),
             ..germanium_verifier::Options::default()

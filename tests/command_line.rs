@@ -21,7 +21,11 @@ fn wrong_then_slow() -> String {
 fn json_has_silicons_id_position_and_message() {
     let output = germanium(&["verify", "--json"], "a.vpr", WRONG);
     let message = "Assert might fail. Assertion x > 0 might not hold. (a.vpr@2.10--2.15)";
-    let error = json!({"id": "assert.failed:assertion.false", "line": 2, "column": 10, "end_line": 2, "end_column": 15, "message": message});
+    let reason = json!({"line": 2, "column": 10, "end_line": 2, "end_column": 15});
+    let error = json!({
+        "id": "assert.failed:assertion.false", "line": 2, "column": 10, "end_line": 2, "end_column": 15, "message": message,
+        "reason": reason
+    });
     let expected = json!({"file": "a.vpr", "verdict": "failed", "errors": [error], "warnings": [], "checks": [], "exclusions": []});
     assert_eq!((output.status, output.json(), &*output.stderr), (1, expected, ""));
 }
@@ -161,6 +165,21 @@ fn ctrl_c_keeps_the_results_of_finished_members() {
     let rest = Vec::from_iter(lines).join("\n");
     assert!(rest.contains("Verification was cancelled") && rest.contains("Postcondition of f"), "{rest}");
     assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn a_proof_that_is_given_up_says_so_and_is_not_cached() {
+    let hard = slow_methods().lines().next().unwrap().to_owned();
+    let sandbox = Sandbox::with("a.vpr", format!("{hard}\nmethod wrong() {{ assert false }}"));
+    let run = |flags: &[&str]| sandbox.run(&[&["verify", "--cache", "cache", "a.vpr"], flags].concat());
+    let text = run(&["--budget", "100000"]).stdout;
+    assert!(text.contains("given up: Z3 ran out of steps") && text.contains("--budget"), "{text}");
+
+    let answer = run(&["--budget", "100000", "--json", "--stats", "--counterexamples"]).json();
+    let [hard, wrong] = [0, 1].map(|it| (&answer["errors"][it]["given_up"], &answer["members"][it]["cached"]));
+    assert_eq!((&hard.0["limit"], hard.1), (&json!("steps"), &json!(false)));
+    assert!(hard.0["advice"].as_str().unwrap().contains("--budget"));
+    assert_eq!(wrong, (&json!(null), &json!(true)));
 }
 
 #[test]

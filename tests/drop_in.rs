@@ -56,6 +56,81 @@ fn flags_choose_the_members() {
 }
 
 #[test]
+fn patterns_are_read_as_in_silicon_and_doubtful_ones_get_a_warning() {
+    let program = "method test() { assert false }\nmethod test1() { assert false }\nmethod test12() { assert false }";
+    let select = |flag, pattern| {
+        let warning = germanium(&[flag, pattern], "a.vpr", program).stdout;
+        let warning = ["matches none", "unlike in Silicon"].into_iter().find(|it| warning.contains(it));
+        (failing(&[flag, pattern], program), warning)
+    };
+    assert_eq!(select("--includeMethods", "test?"), (vec![1, 2], None));
+    assert_eq!(select("--includeMethods", "test|.*2"), (vec![1, 3], Some("unlike in Silicon")));
+    assert_eq!(failing(&["--includeMethods", "a$?"], "method a$b() { assert false }"), [1]);
+    assert_eq!(select("--includeMethods", "test|*2"), (vec![1, 3], None));
+    assert_eq!(select("--excludeMethods", "test.*"), (vec![], None));
+    assert_eq!(select("--excludeMethods", "test1?"), (vec![3], None));
+    assert_eq!(select("--excludeMethods", ""), (vec![1, 2, 3], None));
+    assert_eq!(select("--includeMethods", "test.+"), (vec![2, 3], Some("unlike in Silicon")));
+    assert_eq!(select("--excludeMethods", "*2"), (vec![1, 2], Some("unlike in Silicon")));
+    assert_eq!(select("--includeMethods", "toast?"), (vec![], Some("matches none")));
+    assert_eq!(select("--excludeMethods", "toast"), (vec![1, 2, 3], Some("matches none")));
+    assert!(germanium(&["--excludeMethods", "("], "a.vpr", program).stdout.contains("is no regular expression"));
+}
+
+#[test]
+fn the_solver_can_be_bounded_and_set_up() {
+    let product = "method m(a: Int, b: Int) requires a > 1 && b > a { assert a * b > a * a }";
+    assert_eq!(failing(&["--assertTimeout", "0"], product), [0; 0]);
+    assert_eq!(failing(&["--disableNL"], product), [1]);
+    assert_eq!(failing(&["--proverConfigArgs", "\"model.partial=false smt.arith.nl=false\""], product), [1]);
+    let annotated = format!("@proverConfigArgs(\"smt.arith.nl=true\") {product}");
+    assert_eq!(failing(&["--disableNL"], &annotated), [0; 0]);
+
+    let starved = germanium(&["--assertTimeout", "1", "--z3ResourcesPerMillisecond", "1"], "a.vpr", product);
+    assert!(starved.status == 1 && starved.stderr.contains("was given up. Z3 ran out of steps"), "{starved:?}");
+    assert_eq!(lines(&starved), lines(&germanium(&["--disableNL"], "a.vpr", product)));
+    let unknown = germanium(&["--proverConfigArgs", "smt.nonsense=1"], "a.vpr", product);
+    assert!(unknown.status == 0 && unknown.stdout.contains("`smt.nonsense` has no effect"), "{unknown:?}");
+}
+
+#[test]
+fn flags_that_change_verdicts_combine_with_json() {
+    let product = "method m(a: Int, b: Int) requires a > 1 && b > a { assert a * b > a * a }";
+    for form in [&["--json"][..], &["verify", "--json"]] {
+        let answer = |flags: &[&str]| germanium(&[form, flags].concat(), "a.vpr", product).json();
+        assert_eq!(answer(&[])["verdict"], "verified");
+        assert_eq!(answer(&["--disableNL"])["verdict"], "failed");
+        assert_eq!(answer(&["--disableNL", "--excludeMethods", "m"])["verdict"], "verified");
+        assert_eq!(answer(&["--budget", "1"])["errors"][0]["given_up"]["limit"], "steps");
+    }
+}
+
+#[test]
+fn the_default_flags_of_the_front_ends_are_accepted() {
+    let nagini = "--assumeInjectivityOnInhale --z3Exe z3 --disableCatchingExceptions --exhaleMode=2 \
+        --alternativeFunctionVerificationOrder --z3ResourcesPerMillisecond=9000 --disableDefaultPlugins \
+        --enableBranchconditionReporting --plugin=viper.silver.plugin.standard.refute.RefutePlugin \
+        --counterexample=native --proverArgs=model.partial=true";
+    let gobra = "--assumeInjectivityOnInhale --logLevel ERROR --disableCatchingExceptions --moreJoins=0 --exhaleMode=1 \
+        --useOldAxiomatization";
+    let prusti = "--z3Exe z3 --enableMoreCompleteExhale --assertTimeout 10000 --logLevel ERROR --ignoreFile \
+        --proverConfigArgs 'smt.qi.eager_threshold=1000 model.partial=false'";
+    let vercors = "--assertTimeout 30000 --timeout 0 --z3Exe z3 --z3ConfigArgs '' --ideModeAdvanced";
+    for (flags, without_effect) in [
+        (nagini, "--z3Exe"),
+        (gobra, "--useOldAxiomatization, --moreJoins"),
+        (prusti, "--z3Exe"),
+        (vercors, "--z3Exe"),
+        ("-Lviper=WARN --z3Exe z3 -L viper.silicon=OFF viper.silver=OFF", "--z3Exe"),
+    ] {
+        let words = shlex::split(flags).unwrap();
+        let output = germanium(&Vec::from_iter(words.iter().map(String::as_str)), "a.vpr", THREE_WRONG);
+        assert!(lines(&output).starts_with("Silicon found 3 errors"), "{output:?}");
+        assert_eq!(output.stderr, format!("warning: Without effect on Germanium: {without_effect}.\n"));
+    }
+}
+
+#[test]
 fn selecting_a_function_keeps_its_termination_proof() {
     let program =
         "import <decreases/int.vpr>\nfunction f(x: Int): Int decreases x { f(x) }\nmethod m() { assert false }";

@@ -17,7 +17,7 @@ fn asserting(expr: &str) -> String {
 #[test]
 fn version_1_keeps_its_meaning() {
     let mut answer = Sandbox::empty().pipe(&["verify", "--json", "-"], VERSION_1).json();
-    answer["errors"][0].as_object_mut().unwrap().remove("branches");
+    answer["errors"][0].as_object_mut().unwrap().retain(|key, _| key != "branches" && key != "reason");
     let error = json!({
         "id": "assert.failed:assertion.false", "file": "counter.lang", "line": 7, "column": 3, "end_line": 7, "end_column": 12,
         "message": "Assert might fail. Assertion n > 0 might not hold. (counter.lang@7.3--7.12)", "tag": "positive"
@@ -94,4 +94,39 @@ fn the_python_example_finds_its_wrong_assertion() {
         (errors(&answer), &answer["errors"][0]["tag"]),
         (vec![("assert.failed:assertion.false", 7)], &json!("d > 0"))
     );
+}
+
+#[test]
+fn reasons_and_branches_come_back_with_their_tags() {
+    let tagged = |name: &str, tag: &str| json!({"var": name, "at": {"tag": tag, "file": "a.lang", "line": tag.len()}});
+    let flag = |name: &str| json!([{"name": name, "type": "bool"}]);
+    let call = json!({"call": {"method": "callee", "arguments": [tagged("b", "argument")]}, "at": {"tag": "call"}});
+    let branch = json!({"if": {"condition": tagged("b", "test"), "then": {}, "else": {"statements": [call]}}});
+    let program = json!({"version": 1, "methods": [
+        {"name": "callee", "parameters": flag("a"), "requires": [tagged("a", "precondition")]},
+        {"name": "caller", "parameters": flag("b"), "body": {"statements": [branch]}},
+    ]});
+    let error = &verify("a.json", &program.to_string())["errors"][0];
+    let (reason, branch) = (&error["reason"], &error["branches"][0]);
+    assert_eq!([&error["tag"], &reason["tag"], &branch["tag"]], ["call", "precondition", "test"]);
+    assert_eq!([&reason["line"], &branch["line"]], [12, 4]);
+}
+
+#[test]
+fn a_probe_does_not_use_up_the_errors_of_its_member() {
+    let wrong = |kind: &str, tag: &str| json!({kind: {"bool": false}, "at": {"tag": tag}});
+    let tags = |first: &str, in_script: bool| {
+        let then = json!({"statements": [wrong(first, "first")]});
+        let mut branch = json!({"if": {"condition": {"var": "b"}, "then": then}});
+        if in_script {
+            branch = json!({"package": [{"wand": [{"bool": true}, {"bool": true}]}, {"statements": [branch]}]});
+        }
+        let body = json!({"statements": [branch, wrong("assert", "second")]});
+        let method = json!({"name": "m", "parameters": [{"name": "b", "type": "bool"}], "body": body});
+        let written = json!({"version": 1, "methods": [method]}).to_string();
+        let answer = verify("a.json", &germanium(&["translate", "--to", "json"], "a.json", &written).stdout);
+        Vec::from_iter(answer["errors"].as_array().unwrap().iter().map(|it| it["tag"].as_str().unwrap().to_owned()))
+    };
+    assert_eq!(tags("assert", false), ["first"]);
+    assert_eq!(tags("probe", false), ["first", "second"]);
 }

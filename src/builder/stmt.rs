@@ -59,6 +59,13 @@ impl Stmt {
         Stmt::of(StmtKind::Assert(assertion.0))
     }
 
+    /// An `assert` that is hoped to fail. Its error does not count towards
+    /// [`Options::errors_to_report`](crate::Options::errors_to_report). Like any failure it may end its path, so it
+    /// belongs in a branch of its own.
+    pub fn probe(assertion: Expr) -> Stmt {
+        Stmt::of(StmtKind::Probe(assertion.0))
+    }
+
     /// `assume assertion`
     pub fn assume(assertion: Expr) -> Stmt {
         Stmt::of(StmtKind::Assume(assertion.0))

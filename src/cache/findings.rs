@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Key;
 use crate::report::Sources;
-use crate::{Binding, Branch, Check, CheckKind, Diagnostic, Exclusion, Location, MemberReport, Position, Verdict};
+use crate::{
+    Binding, Branch, Check, CheckKind, Diagnostic, Exclusion, Location, MemberReport, Position, Reason, Verdict,
+};
 
 /// A member's place, and a hash of its text and of the column at which that starts.
 pub(crate) struct Anchor(Location, Key);
@@ -34,6 +36,9 @@ struct Remark {
     id: String,
     message: String,
     place: Option<Place>,
+    /// The reason's place: one, or none if there is no reason.
+    #[serde(default)]
+    reason: Vec<Option<Place>>,
     branches: Vec<(Option<Place>, String, bool)>,
     counterexample: Vec<(String, String)>,
 }
@@ -105,19 +110,24 @@ impl<'a> Anchors<'a> {
     }
 
     fn remark(&self, diagnostic: &Diagnostic) -> Option<Remark> {
-        let Diagnostic { id, message, location, branches, counterexample, tag: _ } = diagnostic;
+        let Diagnostic { id, message, location, reason, given_up, branches, counterexample, tag: _ } = diagnostic;
+        // Whether memory runs out may depend on what else is running.
+        given_up.is_none().then_some(())?;
         Some(Remark {
             id: id.clone(),
             message: message.clone(),
             place: self.place(location)?,
+            reason: all(reason.as_slice(), |it| self.place(&it.location))?,
             branches: all(branches, |it| Some((self.place(&it.location)?, it.condition.clone(), it.holds)))?,
             counterexample: counterexample.iter().map(|it| (it.name.clone(), it.value.clone())).collect(),
         })
     }
 
     fn diagnostic(&self, remark: Remark) -> Diagnostic {
-        let branch = |(place, condition, holds)| Branch { condition, holds, location: self.location(place) };
+        let branch = |(place, condition, holds)| Branch { condition, holds, location: self.location(place), tag: None };
+        let reason = |place| Reason { location: self.location(place), tag: None };
         Diagnostic {
+            reason: remark.reason.into_iter().next().map(reason),
             location: self.location(remark.place),
             branches: remark.branches.into_iter().map(branch).collect(),
             counterexample: remark.counterexample.into_iter().map(|(name, value)| Binding { name, value }).collect(),

@@ -125,7 +125,13 @@ impl Raising<'_> {
 
     fn stmt(&self, stmt: &ir::Stmt) -> Stmt {
         let plain = self.node(stmt.span, || self.stmt_kind(&stmt.kind));
-        stmt.blame.as_ref().map_or(plain.clone(), |words| StmtKind::Blamed(blame(words), plain).into())
+        match (&stmt.blame, &*plain.kind) {
+            (Some(words), StmtKind::Assert(it)) if words.is_expected => {
+                Stmt { kind: StmtKind::Probe(it.clone()).into(), at: plain.at.clone() }
+            }
+            (Some(words), _) => StmtKind::Blamed(blame(words), plain).into(),
+            (None, _) => plain,
+        }
     }
 
     fn stmt_kind(&self, kind: &ir::StmtKind) -> StmtKind {

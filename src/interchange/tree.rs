@@ -295,6 +295,9 @@ pub(crate) enum StmtKind {
     Inhale(Expr),
     Exhale(Expr),
     Assert(Expr),
+    /// An `assert` that the front end hopes to fail. Its error does not count towards those that a member may report.
+    /// Like any failure it may end its path, so it belongs in a branch of its own.
+    Probe(Expr),
     Assume(Expr),
     Refute(Expr),
     /// Of an `acc` of a `predicate`.

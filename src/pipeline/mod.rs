@@ -2,6 +2,7 @@
 
 mod load;
 mod memory;
+mod patterns;
 mod prove;
 mod select;
 mod worker;
@@ -77,8 +78,8 @@ pub fn outline(input: &Input, options: &Options) -> Result<Outline, Box<Report>>
     compute(options, move || {
         let loaded = Loaded::read(&input, &settings)?;
         let declarations = loaded.describer().declarations();
-        let loaded = loaded.prepare(&settings)?;
-        Ok(Outline { declarations, selected: select::select(&loaded, &settings)?.len(), warnings: loaded.warnings })
+        let mut loaded = loaded.prepare(&settings)?;
+        Ok(Outline { declarations, selected: select::select(&mut loaded, &settings)?.len(), warnings: loaded.warnings })
     })
 }
 

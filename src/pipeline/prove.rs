@@ -32,8 +32,9 @@ pub(super) struct Proof {
 pub(super) fn prove(input: &Input, options: &Options, job: &Job<Progress>) -> Result<Proof, Refusal> {
     let loaded = Loaded::read(input, options)?;
     let declarations = loaded.describer().declarations();
-    let loaded = loaded.prepare(options)?;
-    let selected = select(&loaded, options)?;
+    let mut loaded = loaded.prepare(options)?;
+    let options = &options.usable(&mut loaded.warnings);
+    let selected = select(&mut loaded, options)?;
     job.tell(Progress::Started {
         outline: Outline { declarations, warnings: loaded.warnings.clone(), selected: selected.len() },
         sources: loaded.sources.clone(),

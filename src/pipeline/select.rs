@@ -5,18 +5,24 @@ use std::collections::BTreeSet;
 use regex_lite::Regex;
 
 use super::load::{Loaded, Refusal};
+use super::patterns::{self, Side};
 use crate::dependencies::{Dependencies, Member};
 use crate::{Diagnostic, Options, Verdict};
 
-/// The indices in [`Member::all`] of the members to report on, in order.
-pub(super) fn select(loaded: &Loaded, options: &Options) -> Result<Vec<usize>, Refusal> {
+/// The indices in [`Member::all`] of the members to report on, in order. Doubtful patterns add to the warnings.
+pub(super) fn select(loaded: &mut Loaded, options: &Options) -> Result<Vec<usize>, Refusal> {
     let members = Member::all(&loaded.program);
     let mut selected = match &options.select {
         Some(names) => with_dependencies(loaded, names)?,
         None => (0..members.len()).collect(),
     };
-    let included = options.include_methods.as_deref().map(pattern).transpose()?;
-    let excluded = options.exclude_methods.as_deref().map(pattern).transpose()?;
+    let methods = Vec::from_iter(loaded.program.methods.iter().map(|it| loaded.notation.member(&it.name)));
+    let mut read = |text: &Option<String>, side| {
+        let text = text.as_deref().filter(|it| !it.is_empty() || side == Side::Include);
+        text.map(|it| patterns::read(it, side, options.patterns, &methods, &mut loaded.warnings)).transpose()
+    };
+    let included = read(&options.include_methods, Side::Include).map_err(|why| bad_option(&why))?;
+    let excluded = read(&options.exclude_methods, Side::Exclude).map_err(|why| bad_option(&why))?;
     selected.retain(|&index| {
         let Member::Method(method) = members[index] else { return true };
         let fits = |pattern: &Regex| pattern.is_match(&loaded.notation.member(&method.name));
@@ -48,11 +54,6 @@ fn with_dependencies(loaded: &Loaded, names: &[String]) -> Result<Vec<usize>, Re
         }
     }
     Ok(Vec::from_iter(selected))
-}
-
-fn pattern(text: &str) -> Result<Regex, Refusal> {
-    Regex::new(&format!("^(?:{text})$"))
-        .map_err(|error| bad_option(&format!("`{text}` is no regular expression: {error}")))
 }
 
 fn bad_option(why: &str) -> Refusal {

@@ -1,7 +1,7 @@
 //! Puts the verifier's findings in the words and positions of the source program.
 
 use germanium_ir::analysis::Members;
-use germanium_ir::failure::Failure;
+use germanium_ir::failure::{Exhausted, Failure};
 use germanium_ir::print::Notation;
 use germanium_ir::residual::{self, Action, Point, Residual};
 use germanium_ir::{DiagnosticKind, Expr, ExprKind, Method, Name, Numbering, Program, Span};
@@ -89,9 +89,17 @@ impl<'p> Describer<'p> {
             condition: self.notation.expr(condition),
             holds: *holds,
             location: self.sources.locate(condition.span()),
+            tag: self.sources.tag(condition.span()),
         };
         let binding = |(name, value): &(Expr, String)| Binding { name: self.notation.expr(name), value: value.clone() };
+        let subject = failure.reason_span;
         Diagnostic {
+            reason: Some(Reason { location: self.sources.locate(subject), tag: self.sources.tag(subject) }),
+            given_up: failure.exhausted.map(|it| match it {
+                Exhausted::Steps => Limit::Steps,
+                Exhausted::Instances => Limit::Instances,
+                Exhausted::Memory => Limit::Memory,
+            }),
             branches: failure.branches.iter().map(branch).collect(),
             counterexample: failure.counterexample.iter().map(binding).collect(),
             ..self.sources.place(Diagnostic::new(failure.id(), failure.message(self.notation)), failure.span)

@@ -82,11 +82,39 @@ pub struct Diagnostic {
     pub location: Option<Location>,
     /// The tag that a front end attached to that part.
     pub tag: Option<String>,
+    /// For a failed proof, the innermost part that failed.
+    pub reason: Option<Reason>,
+    /// The limit that the solver met, if the proof was given up. The obligation may then well be true.
+    pub given_up: Option<Limit>,
     /// The branches of the failing path, in order.
     pub branches: Vec<Branch>,
     /// Values that lead to the failure, if [`Options::counterexamples`](crate::Options::counterexamples) is set and
     /// the solver has any.
     pub counterexample: Vec<Binding>,
+}
+
+/// The part that the second half of an error is about: a conjunct, a location, a divisor, an index and so on.
+///
+/// It may lie in another member than the error does, as the conjunct of a callee's precondition does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reason {
+    /// Where the part is.
+    pub location: Option<Location>,
+    /// The tag that a front end attached to it.
+    pub tag: Option<String>,
+}
+
+/// What the solver can run out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Its own steps: see [`Options::step_budget`](crate::Options::step_budget).
+    Steps,
+    /// Instances of quantifiers. Their bound grows with that on steps.
+    Instances,
+    /// Memory.
+    Memory,
 }
 
 /// A condition on a failing path.
@@ -99,6 +127,8 @@ pub struct Branch {
     pub holds: bool,
     /// Where the condition is.
     pub location: Option<Location>,
+    /// The tag that a front end attached to the condition.
+    pub tag: Option<String>,
 }
 
 /// One value in a counterexample.
@@ -236,6 +266,28 @@ impl Verdict {
     }
 }
 
+impl Limit {
+    /// The limit in lower case, as the JSON output has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Limit::Steps => "steps",
+            Limit::Instances => "instances",
+            Limit::Memory => "memory",
+        }
+    }
+
+    /// What to tell the user. `--budget` is the flag for [`Options::step_budget`](crate::Options::step_budget).
+    pub fn advice(self) -> &'static str {
+        match self {
+            Limit::Steps => "Z3 ran out of steps, so this may yet be true. --budget raises the limit.",
+            Limit::Instances => {
+                "Z3 ran out of quantifier instances, perhaps in a matching loop. --budget raises the limit."
+            }
+            Limit::Memory => "Z3 ran out of memory, so this may yet be true. --budget raises the limit.",
+        }
+    }
+}
+
 impl CheckKind {
     /// The kind in lower case, as the JSON output has it.
     pub fn name(self) -> &'static str {
@@ -251,18 +303,36 @@ impl CheckKind {
 impl Diagnostic {
     pub(crate) const TIMEOUT: &str = "timeout.error";
     pub(crate) const BAD_OPTION: &str = "clioption.error";
+    const DOUBTFUL_OPTION: &str = "clioption.warning";
     pub(crate) const INTERNAL: &str = "exceptional.error";
 
     pub(crate) fn new(id: impl Into<String>, message: impl Into<String>) -> Diagnostic {
         let (id, message) = (id.into(), message.into());
-        Diagnostic { id, message, location: None, tag: None, branches: Vec::new(), counterexample: Vec::new() }
+        Diagnostic {
+            id,
+            message,
+            location: None,
+            tag: None,
+            reason: None,
+            given_up: None,
+            branches: Vec::new(),
+            counterexample: Vec::new(),
+        }
+    }
+
+    /// A warning about an option, from a sentence without its full stop.
+    pub(crate) fn doubt(sentence: &str) -> Diagnostic {
+        Diagnostic::new(Self::DOUBTFUL_OPTION, format!("Warning: {sentence}."))
     }
 
     /// Puts diagnostics in Silicon's order, and merges those that read the same.
     pub(crate) fn arrange(all: &mut Vec<Diagnostic>) {
         all.sort_by_key(|it| (it.id.starts_with("refute.failed"), it.location.as_ref().map(|at| at.start)));
         let mut seen = std::collections::HashSet::new();
-        all.retain(|it| seen.insert((it.id.clone(), it.message.clone(), it.location.clone(), it.tag.clone())));
+        all.retain(|it| {
+            let tags = (it.tag.clone(), it.reason.as_ref().and_then(|reason| reason.tag.clone()));
+            seen.insert((it.id.clone(), it.message.clone(), it.location.clone(), tags))
+        });
     }
 }
 
@@ -270,7 +340,7 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.location {
             Some(location) => write!(f, "{} ({location})", self.message),
-            None if [Self::TIMEOUT, Self::BAD_OPTION, Self::INTERNAL].contains(&&*self.id) => {
+            None if [Self::TIMEOUT, Self::BAD_OPTION, Self::DOUBTFUL_OPTION, Self::INTERNAL].contains(&&*self.id) => {
                 f.write_str(&self.message)
             }
             None => write!(f, "{} (<no position>)", self.message),

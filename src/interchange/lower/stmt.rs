@@ -1,4 +1,4 @@
-use germanium_ir::{Block, Decreases, Expr, ExprKind, Local, Stmt, StmtKind};
+use germanium_ir::{Blame, Block, Decreases, Expr, ExprKind, Local, Stmt, StmtKind};
 
 use super::{Lowered, Lowering, blame, names};
 use crate::interchange::{Node, tree};
@@ -18,6 +18,10 @@ impl<'t> Lowering<'t, '_> {
         use tree::StmtKind::*;
         let kind = match kind {
             Blamed(words, stmt) => return Ok(Stmt { blame: Some(blame(words)), ..self.stmt(stmt)? }),
+            Probe(it) => {
+                let assert = Stmt::new(StmtKind::Assert(self.expr(it)?), self.span);
+                return Ok(Stmt { blame: Some(Blame::expected().into()), ..assert });
+            }
             Assign(target, value) => match (self.expr(target)?, self.expr(value)?) {
                 (location, value) if matches!(location.kind(), ExprKind::Field(..)) => {
                     StmtKind::FieldAssign { location, value }

@@ -4,24 +4,31 @@ use std::ffi::OsString;
 use std::fmt::Write;
 use std::time::Duration;
 
-use germanium::{Event, Format, Report, Verdict};
+use germanium::{Diagnostic, Event, Format, Report, Verdict};
 
-use super::files;
+use super::{files, json};
 use crate::common::silicon::flags::Flags;
 use crate::common::silicon::wording::error_text;
 use crate::common::terminal::{self, count};
 use crate::common::{Exit, Status, settings, version};
 
 pub(crate) fn main(words: &[OsString]) -> Status {
-    terminal::emit(&format!("Germanium {}\n", version()));
+    let wants_json = words.iter().any(|word| word == "--json");
+    if !wants_json {
+        terminal::emit(&format!("Germanium {}\n", version()));
+    }
     Flags::parse(words).and_then(|flags| verify(&flags)).unwrap_or_else(|why| {
-        terminal::emit(&format!("  Command-line interface: {why}.\nRun with just --help for usage and options\n"));
+        let write = if wants_json { terminal::complain } else { terminal::emit };
+        write(&format!("  Command-line interface: {why}.\nRun with just --help for usage and options\n"));
         Status::Usage
     })
 }
 
 fn verify(flags: &Flags) -> Exit {
     let (input, mut options) = (files::input(&flags.file)?, flags.options()?);
+    if let Some(warning) = flags.warning() {
+        terminal::complain(&format!("warning: {warning}\n"));
+    }
     options.cache = flags.cache.as_deref().filter(|_| !flags.disable_caching).map(settings::cache).transpose()?;
     options.cancellation = terminal::cancel_on_interrupt();
     if flags.print_translated_program {
@@ -38,8 +45,24 @@ fn verify(flags: &Flags) -> Exit {
             _ => {}
         })
     };
-    terminal::emit(&result_lines(&report, flags));
+    terminal::emit(&if flags.json {
+        json::Answer::new(input.path(), &report).line()
+    } else {
+        result_lines(&report, flags)
+    });
+    if !flags.json {
+        terminal::complain(&given_up(&report));
+    }
     Ok(Status::of(&report))
+}
+
+/// Silicon's result lines have no place for this.
+fn given_up(report: &Report) -> String {
+    let note = |error: &Diagnostic| {
+        let place = error.location.as_ref().map(|it| format!(" at {it}")).unwrap_or_default();
+        Some(format!("note: The proof{place} was given up. {}\n", error.given_up?.advice()))
+    };
+    report.errors.iter().filter_map(note).collect()
 }
 
 fn result_lines(report: &Report, flags: &Flags) -> String {

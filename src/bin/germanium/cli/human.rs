@@ -58,6 +58,7 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
     let values = diagnostic.counterexample.iter().map(|binding| format!("{} = {}", binding.name, binding.value));
     for (name, lines) in [
         ("tag", Vec::from_iter(diagnostic.tag.clone())),
+        ("given up", Vec::from_iter(diagnostic.given_up.map(|it| it.advice().to_owned()))),
         ("path", Vec::from_iter(branches)),
         ("counterexample", Vec::from_iter(values)),
     ] {

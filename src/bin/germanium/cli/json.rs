@@ -47,13 +47,17 @@ struct Member<'r> {
 }
 
 #[derive(Default, Serialize)]
-struct Message<'r> {
+pub(super) struct Message<'r> {
     id: &'r str,
     #[serde(flatten)]
     place: Place<'r>,
     message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     tag: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Part<'r>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given_up: Option<GivenUp>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     branches: Vec<Branch<'r>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -65,7 +69,21 @@ struct Branch<'r> {
     condition: &'r str,
     holds: bool,
     #[serde(flatten)]
+    part: Part<'r>,
+}
+
+#[derive(Serialize)]
+struct GivenUp {
+    limit: &'static str,
+    advice: &'static str,
+}
+
+#[derive(Serialize)]
+struct Part<'r> {
+    #[serde(flatten)]
     place: Place<'r>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tag: Option<&'r str>,
 }
 
 #[derive(Serialize)]
@@ -187,11 +205,12 @@ impl<'r> Member<'r> {
 }
 
 impl<'r> Message<'r> {
-    fn new(file: &Path, diagnostic: &'r Diagnostic) -> Message<'r> {
+    pub(super) fn new(file: &Path, diagnostic: &'r Diagnostic) -> Message<'r> {
+        let part = |location, tag: &'r Option<String>| Part { place: Place::new(file, location), tag: tag.as_deref() };
         let branch = |it: &'r germanium::Branch| Branch {
             condition: &it.condition,
             holds: it.holds,
-            place: Place::new(file, &it.location),
+            part: part(&it.location, &it.tag),
         };
         let binding = |it: &'r germanium::Binding| Binding { name: &it.name, value: &it.value };
         Message {
@@ -199,6 +218,8 @@ impl<'r> Message<'r> {
             place: Place::new(file, &diagnostic.location),
             message: diagnostic.to_string(),
             tag: diagnostic.tag.as_deref(),
+            reason: diagnostic.reason.as_ref().map(|it| part(&it.location, &it.tag)),
+            given_up: diagnostic.given_up.map(|it| GivenUp { limit: it.name(), advice: it.advice() }),
             branches: diagnostic.branches.iter().map(branch).collect(),
             counterexample: diagnostic.counterexample.iter().map(binding).collect(),
         }

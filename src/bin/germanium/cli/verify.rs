@@ -8,6 +8,7 @@ use germanium::{Input, Options, Shard};
 use super::progress::Progress;
 use super::{files, human, json};
 use crate::common::settings::Settings;
+use crate::common::silicon::semantics::Methods;
 use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
@@ -38,6 +39,8 @@ pub(crate) struct Arguments {
     smt_log: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten, next_help_heading = "Silicon's flags")]
+    methods: Methods,
 }
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
@@ -78,6 +81,7 @@ impl Arguments {
         options.counterexamples = self.counterexamples || !self.json;
         options.errors_to_report = self.errors;
         options.select.clone_from(&self.select);
+        self.methods.apply(&mut options);
         options.shard = self.shard;
         options.cancellation = terminal::cancel_on_interrupt();
         Ok(options)

@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use germanium::{Cache, Options};
 
+use super::silicon::semantics::Semantics;
+
 #[derive(Args)]
 pub(crate) struct Settings {
     /// Give up on a file after this long; 0 is no limit
@@ -20,6 +22,8 @@ pub(crate) struct Settings {
     /// Remember the answers for members here, and reuse them while the members stay unchanged
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Silicon's flags")]
+    semantics: Semantics,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -42,7 +46,7 @@ pub(crate) enum Checks {
 
 impl Settings {
     pub(crate) fn options(&self) -> Result<Options, String> {
-        let mut options = Options::default();
+        let mut options = self.semantics.options()?;
         options.timeout = self.timeout.filter(|limit| !limit.is_zero());
         options.threads = self.threads.map_or(0, usize::from);
         options.overflow = match self.overflow {

@@ -4,28 +4,43 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum};
-use germanium::{ExhaleMode, Options};
+use germanium::Options;
 
-/// Flags that tune Silicon's search, solver or logging, and never change what a program means.
-const IGNORED_SWITCHES: &str = "alternativeFunctionVerificationOrder conditionalizePermissions disableCaches \
-    disableCatchingExceptions disableChunkOrderHeuristics disableFunctionUnfoldTrigger disableISCTriggers \
-    disableMostStateConsolidations disableNL disableTempDirectory disableValueMapCaching \
-    enablePredicateTriggersOnInhale enableSimplifiedUnfolds enableTempDirectory handlePureConjunctsIndividually \
-    ignoreFile no-timing parallelizeBranches proverEnableResourceBounds proverEnableTimeBounds proverRandomizeSeeds \
-    unsafeWildcardOptimization useOldAxiomatization z3EnableResourceBounds z3RandomizeSeeds";
-const IGNORED_VALUES: &str = "assertTimeout assertionMode checkTimeout cvc5Exe exhaleModeQP logLevel logger \
-    maxHeuristicsDepth moreJoins proverArgs proverConfigArgs proverLogFile proverResourcesPerMillisecond \
-    proverSaturationTimeout proverSaturationTimeoutWeights pushTimeout qpSplitTimeout stateConsolidationMode \
-    tempDirectory z3Args z3ConfigArgs z3Exe z3LogFile z3ResourcesPerMillisecond z3SaturationTimeout \
-    z3SaturationTimeoutWeights";
+use super::semantics::{Methods, Semantics};
+
+/// Flags about logs and files, or that ask for what Germanium does anyway. They cannot change a verdict.
+const HARMLESS: Group = Group {
+    switches: "alternativeFunctionVerificationOrder disableCatchingExceptions disableTempDirectory enableTempDirectory \
+        ideModeAdvanced ignoreFile no-timing proverEnableResourceBounds z3EnableResourceBounds",
+    values: "cvc5Exe cvc5ResourcesPerMillisecond logLevel logger proverLogFile tempDirectory z3LogFile",
+};
+
+/// Flags that steer Silicon's search or its solver, and so can tip a proof there. They get a warning.
+const WITHOUT_EFFECT: Group = Group {
+    switches: "conditionalizePermissions disableCaches disableChunkOrderHeuristics disableFunctionUnfoldTrigger \
+        disableISCTriggers disableMostStateConsolidations disableValueMapCaching enablePredicateTriggersOnInhale \
+        enableSimplifiedUnfolds generateBlockMessages handlePureConjunctsIndividually parallelizeBranches \
+        proverEnableTimeBounds proverRandomizeSeeds unsafeWildcardOptimization useOldAxiomatization z3RandomizeSeeds",
+    values: "assertionMode checkTimeout exhaleModeQP maxHeuristicsDepth moreJoins proverSaturationTimeout \
+        proverSaturationTimeoutWeights pushTimeout qpSplitTimeout stateConsolidationMode z3Exe z3SaturationTimeout \
+        z3SaturationTimeoutWeights",
+};
 
 /// Flags that ask for semantics or for output that Germanium does not have.
-const REFUSED_SWITCHES: &str = "disableHavocHack407 disableShortCircuitingEvaluations disableSubsumption \
-    enableDebugging ideMode ideModeAdvanced printMethodCFGs reportReasonUnknown submitForEvaluation \
-    writeSymbexLogFile writeTraceFile";
-const REFUSED_VALUES: &str =
-    "logConfig mapAxiomatizationFile multisetAxiomatizationFile sequenceAxiomatizationFile setAxiomatizationFile";
+const REFUSED: Group = Group {
+    switches: "disableHavocHack407 disableShortCircuitingEvaluations disableSubsumption enableDebugging ideMode \
+        printMethodCFGs reportReasonUnknown submitForEvaluation writeSymbexLogFile writeTraceFile",
+    values: "logConfig mapAxiomatizationFile multisetAxiomatizationFile sequenceAxiomatizationFile \
+        setAxiomatizationFile",
+};
+
+/// The names of some flags: those that stand alone, and those that take a value.
+struct Group {
+    switches: &'static str,
+    values: &'static str,
+}
 
 /// A command line of Silicon's.
 #[derive(Args)]
@@ -38,45 +53,16 @@ pub(crate) struct Flags {
     /// Give up after this long; 0 is no limit
     #[arg(long, value_name = "SECONDS", value_parser = crate::common::settings::seconds)]
     timeout: Option<Duration>,
-    /// Verify only the methods that match this regular expression, in which `*` is any text
-    #[arg(long, value_name = "PATTERN")]
-    include_methods: Option<String>,
-    /// Do not verify the methods that match
-    #[arg(long, value_name = "PATTERN")]
-    exclude_methods: Option<String>,
+    #[command(flatten)]
+    methods: Methods,
     /// Verify only these members, and the functions and predicates that they use
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     select: Option<Vec<String>>,
     /// Verify on this many threads
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     number_of_parallel_verifiers: Option<u16>,
-    /// 0 is greedy, 1 complete, 2 complete on demand
-    #[arg(long, value_name = "MODE", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=2))]
-    exhale_mode: u8,
-    /// The same as --exhaleMode 1
-    #[arg(long)]
-    enable_more_complete_exhale: bool,
-    /// Assume that inhaled quantified permissions are injective
-    #[arg(long)]
-    assume_injectivity_on_inhale: bool,
-    /// Read the amounts in function preconditions as written
-    #[arg(long)]
-    respect_function_pre_perm_amounts: bool,
-    /// Report the points at which `false` can be proved
-    #[arg(long)]
-    enable_smoke_detection: bool,
-    /// Turn off `decreases` and `adt`, unless --plugin names them
-    #[arg(long)]
-    disable_default_plugins: bool,
-    /// Turn off `decreases`
-    #[arg(long)]
-    disable_termination_plugin: bool,
-    /// Turn off `adt`
-    #[arg(long)]
-    disable_adt_plugin: bool,
-    /// Turn on standard plugins, by their class names
-    #[arg(long, value_name = "CLASS:..", value_delimiter = ':')]
-    plugin: Vec<String>,
+    #[command(flatten)]
+    semantics: Semantics,
     /// Print the branches taken under each error
     #[arg(long)]
     pub(crate) enable_branchcondition_reporting: bool,
@@ -95,6 +81,9 @@ pub(crate) struct Flags {
     /// Remember here which members verified (not a flag of Silicon's)
     #[arg(long, value_name = "DIR")]
     pub(crate) cache: Option<PathBuf>,
+    /// Print the answer as one line of JSON, as `verify --json` does (not a flag of Silicon's)
+    #[arg(long, conflicts_with_all = ["report_partial_results", "print_translated_program", "parse_only"])]
+    pub(crate) json: bool,
     /// Use no cache
     #[arg(long)]
     pub(crate) disable_caching: bool,
@@ -104,6 +93,8 @@ pub(crate) struct Flags {
     /// Only 1 is there
     #[arg(long, value_name = "N", value_parser = ["1"])]
     recursive_predicate_unfoldings: Option<String>,
+    #[arg(skip)]
+    without_effect: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -117,9 +108,13 @@ pub(crate) enum Counterexample {
 impl Flags {
     /// An error is a sentence without its full stop.
     pub(crate) fn parse(words: &[OsString]) -> Result<Flags, String> {
-        let parsed = honoured().args(others()).try_get_matches_from(words).and_then(|matches| {
-            let flags = Flags::from_arg_matches(&matches)?;
-            Ok(refused(&matches).map_or(Ok(flags), |name| Err(format!("Germanium cannot honour --{name}"))))
+        let command = honoured().args([HARMLESS, WITHOUT_EFFECT, REFUSED].iter().flat_map(Group::arguments));
+        let parsed = command.try_get_matches_from(without_log_levels(words)).and_then(|matches| {
+            let flags = Flags { without_effect: WITHOUT_EFFECT.given(&matches), ..Flags::from_arg_matches(&matches)? };
+            Ok(REFUSED
+                .given(&matches)
+                .first()
+                .map_or(Ok(flags), |name| Err(format!("Germanium cannot honour --{name}"))))
         });
         parsed.unwrap_or_else(|error| {
             let text = error.to_string();
@@ -130,41 +125,32 @@ impl Flags {
 
     /// The options that the flags ask for, the cache aside.
     pub(crate) fn options(&self) -> Result<Options, String> {
-        let mut options = Options::default();
-        options.errors_to_report = self.number_of_errors_to_report;
+        let mut options = self.with_proof_options(self.semantics.options()?);
         options.timeout = self.timeout.filter(|limit| !limit.is_zero());
-        options.include_methods = self.include_methods.as_ref().map(|pattern| pattern.replace('*', ".*"));
-        options.exclude_methods = self.exclude_methods.as_ref().map(|pattern| pattern.replace('*', ".*"));
         options.select.clone_from(&self.select);
-        options.threads = self.number_of_parallel_verifiers.map_or(0, usize::from);
-        options.exhale_mode = match (self.enable_more_complete_exhale, self.exhale_mode) {
-            (true, _) | (_, 1) => ExhaleMode::Complete,
-            (_, 0) => ExhaleMode::Greedy,
-            _ => ExhaleMode::OnDemand,
-        };
-        options.assume_injectivity_on_inhale = self.assume_injectivity_on_inhale;
-        options.respect_function_pre_perm_amounts = self.respect_function_pre_perm_amounts;
         options.counterexamples = self.counterexample.is_some();
-        self.switch_plugins(&mut options)?;
+        self.methods.apply(&mut options);
         Ok(options)
     }
 
-    fn switch_plugins(&self, options: &mut Options) -> Result<(), String> {
-        options.smoke_detection = self.enable_smoke_detection;
-        options.termination = !self.disable_default_plugins;
-        options.adts = !self.disable_default_plugins;
-        for class in &self.plugin {
-            match class.strip_prefix("viper.silver.plugin.standard.") {
-                Some("termination.TerminationPlugin") => options.termination = true,
-                Some("adt.AdtPlugin") => options.adts = true,
-                Some("smoke.SmokeDetectionPlugin") => options.smoke_detection = true,
-                Some("refute.RefutePlugin" | "predicateinstance.PredicateInstancePlugin") => {}
-                _ => return Err(format!("Germanium cannot honour --plugin {class}")),
-            }
-        }
-        options.termination &= !self.disable_termination_plugin;
-        options.adts &= !self.disable_adt_plugin;
-        Ok(())
+    /// The options inside a jar, where Silver and Silicon see to the plugins, the selection and the timeout.
+    pub(crate) fn options_in_jar(&self) -> Options {
+        let mut options = self.with_proof_options(self.semantics.options_without_plugins());
+        // The plugin has checked and removed every `decreases`, so none is left to justify a recursive postcondition.
+        options.termination = false;
+        options
+    }
+
+    fn with_proof_options(&self, mut options: Options) -> Options {
+        options.errors_to_report = self.number_of_errors_to_report;
+        options.threads = self.number_of_parallel_verifiers.map_or(0, usize::from);
+        options
+    }
+
+    /// A sentence that names the flags that could change Silicon's verdict, and that do nothing here.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let flags = Vec::from_iter(self.without_effect.iter().map(|name| format!("--{name}")));
+        (!flags.is_empty()).then(|| format!("Without effect on Germanium: {}.", flags.join(", ")))
     }
 }
 
@@ -174,29 +160,45 @@ pub(crate) fn honoured() -> Command {
     Flags::augment_args(command)
 }
 
-fn others() -> impl Iterator<Item = Arg> {
-    let named =
-        |lists: [&'static str; 2]| lists.into_iter().flat_map(str::split_whitespace).map(|it| Arg::new(it).long(it));
-    let switches = named([IGNORED_SWITCHES, REFUSED_SWITCHES]).map(|flag| flag.action(ArgAction::SetTrue));
-    switches.chain(named([IGNORED_VALUES, REFUSED_VALUES]).map(|flag| flag.allow_hyphen_values(true)))
+/// Drops each `-L LOGGER=LEVEL ..`, which only the `=` tells from the file after it.
+fn without_log_levels(words: &[OsString]) -> impl Iterator<Item = &OsString> {
+    let mut in_levels = false;
+    words.iter().filter(move |word| {
+        let word = word.to_string_lossy();
+        in_levels = word.starts_with("-L") || (in_levels && word.contains('=') && !word.starts_with('-'));
+        !in_levels
+    })
 }
 
-fn refused(matches: &ArgMatches) -> Option<&'static str> {
-    let switch = REFUSED_SWITCHES.split_whitespace().find(|name| matches.get_flag(name));
-    switch.or_else(|| REFUSED_VALUES.split_whitespace().find(|name| matches.contains_id(name)))
+impl Group {
+    fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.switches.split_whitespace().chain(self.values.split_whitespace())
+    }
+
+    fn arguments(&self) -> impl Iterator<Item = Arg> + use<> {
+        let named = |list: &'static str| list.split_whitespace().map(|it| Arg::new(it).long(it));
+        let switches = named(self.switches).map(|flag| flag.action(ArgAction::SetTrue));
+        switches.chain(named(self.values).map(|flag| flag.allow_hyphen_values(true)))
+    }
+
+    fn given(&self, matches: &ArgMatches) -> Vec<&'static str> {
+        self.names().filter(|name| matches.value_source(name) == Some(ValueSource::CommandLine)).collect()
+    }
 }
 
 /// The part of `--help` that is about these flags.
 pub(crate) fn help() -> String {
-    let list = |lists: [&str; 2]| {
-        let mut names = Vec::from_iter(lists.into_iter().flat_map(str::split_whitespace).map(|it| format!("--{it}")));
+    let list = |group: Group| {
+        let mut names = Vec::from_iter(group.names().map(|it| format!("--{it}")));
         names.sort();
         names.chunks(4).map(|row| format!("      {}\n", row.join(" "))).collect::<String>()
     };
     format!(
-        "Silicon's flags, for `germanium [SILICON FLAGS] <FILE>`:\n{}\nAccepted, without effect:\n{}\nRefused:\n{}",
+        "Silicon's flags, for `germanium [SILICON FLAGS] <FILE>`:\n{}\nAccepted, as is -L:\n{}\n\
+         Accepted with a warning, and without effect:\n{}\nRefused:\n{}",
         honoured().help_template("{options}").render_help(),
-        list([IGNORED_SWITCHES, IGNORED_VALUES]),
-        list([REFUSED_SWITCHES, REFUSED_VALUES]),
+        list(HARMLESS),
+        list(WITHOUT_EFFECT),
+        list(REFUSED),
     )
 }
