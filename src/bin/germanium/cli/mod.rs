@@ -3,8 +3,10 @@
 mod build;
 mod compare;
 pub(crate) mod drop_in;
+mod engine;
 mod files;
 mod human;
+mod jar;
 mod json;
 mod progress;
 mod run;
@@ -27,6 +29,11 @@ pub(crate) enum Command {
     Translate(translate::Arguments),
     /// Set our errors beside Silicon's, or beside the `//::` annotations of test files
     Compare(compare::Arguments),
+    /// Copy a front end's Viper jar, with Germanium as its engine in place of Silicon
+    Jar(jar::Arguments),
+    /// Serve the jar that started this process
+    #[command(hide = true)]
+    Engine(engine::Arguments),
 }
 
 pub(crate) fn main(command: Command) -> Exit {
@@ -36,5 +43,7 @@ pub(crate) fn main(command: Command) -> Exit {
         Command::Build(arguments) => build::main(&arguments),
         Command::Translate(arguments) => translate::main(&arguments),
         Command::Compare(arguments) => compare::main(&arguments),
+        Command::Jar(arguments) => jar::main(&arguments),
+        Command::Engine(_) => engine::main(),
     }
 }
