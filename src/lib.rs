@@ -22,7 +22,6 @@
 
 pub mod builder;
 mod cache;
-mod dependencies;
 mod executable;
 mod input;
 mod interchange;

@@ -74,9 +74,13 @@ impl<'p> Cfg<'p> {
         let (entry, exit) = (builder.block(), builder.block());
         let last = builder.lower(body, entry, exit);
         builder.graph.add_edge(last, exit, Edge::Always);
-        for (from, label, span) in builder.jumps {
+        for Jump { from, scopes, label, span } in std::mem::take(&mut builder.jumps) {
             let unknown = || refusal(span, format!("No matching identifier {label} found of type Label."));
-            builder.graph.add_edge(from, *builder.labels.get(label).ok_or_else(unknown)?, Edge::Always);
+            let (to, inside) = builder.labels.get(label).ok_or_else(unknown)?;
+            // A jump into a block declares its locals, as entering it from the top does.
+            let shared = scopes.iter().zip(inside).take_while(|(a, b)| std::ptr::eq(**a, **b)).count();
+            builder.graph[from].instructions.extend(inside[shared..].iter().map(|locals| Instruction::Declare(locals)));
+            builder.graph.add_edge(from, *to, Edge::Always);
         }
         let mut cfg = Cfg { graph: builder.graph, entry, exit, loops: Vec::new(), order: Vec::new() };
         cfg.rank_blocks();
@@ -172,9 +176,19 @@ fn refusal(span: Span, message: impl Into<String>) -> Diagnostic {
 #[derive(Default)]
 struct Builder<'p> {
     graph: DiGraph<BasicBlock<'p>, Edge>,
-    labels: FxHashMap<&'p Name, BlockId>,
-    jumps: Vec<(BlockId, &'p Name, Span)>,
+    /// The locals of the blocks around the statement at hand, outermost first.
+    scopes: Vec<&'p [Local]>,
+    /// Each with its scopes.
+    labels: FxHashMap<&'p Name, (BlockId, Vec<&'p [Local]>)>,
+    jumps: Vec<Jump<'p>>,
     while_bodies: FxHashMap<BlockId, std::ops::Range<usize>>,
+}
+
+struct Jump<'p> {
+    from: BlockId,
+    scopes: Vec<&'p [Local]>,
+    label: &'p Name,
+    span: Span,
 }
 
 impl<'p> Builder<'p> {
@@ -190,12 +204,15 @@ impl<'p> Builder<'p> {
 
     /// Appends `block` to `current` and returns the basic block that it ends in.
     fn lower(&mut self, block: &'p Block, mut current: BlockId, exit: BlockId) -> BlockId {
+        let outer = self.scopes.len();
         if !block.locals.is_empty() {
+            self.scopes.push(&block.locals);
             self.graph[current].instructions.push(Instruction::Declare(&block.locals));
         }
         for stmt in &block.stmts {
             current = self.lower_stmt(stmt, current, exit);
         }
+        self.scopes.truncate(outer);
         current
     }
 
@@ -226,11 +243,11 @@ impl<'p> Builder<'p> {
                 let target = self.follow(current, Edge::Always);
                 self.graph[target].head = Some(stmt);
                 self.graph[target].instructions.push(Instruction::Stmt(stmt));
-                self.labels.insert(name, target);
+                self.labels.insert(name, (target, self.scopes.clone()));
                 target
             }
             StmtKind::Goto(label) => {
-                self.jumps.push((current, label, stmt.span));
+                self.jumps.push(Jump { from: current, scopes: self.scopes.clone(), label, span: stmt.span });
                 self.block()
             }
             StmtKind::Return => {

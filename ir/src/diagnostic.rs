@@ -16,6 +16,8 @@ pub enum DiagnosticKind {
     TypeError,
     ConsistencyError,
     Unsupported,
+    /// Viper itself gives it no meaning, and Silicon refuses it too.
+    Undefined,
     ParseWarning,
     TypeWarning,
     VerifierWarning,
@@ -28,7 +30,7 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         use DiagnosticKind::*;
-        matches!(self.kind, ParseError | TypeError | ConsistencyError | Unsupported)
+        matches!(self.kind, ParseError | TypeError | ConsistencyError | Unsupported | Undefined)
     }
 }
 
@@ -40,6 +42,7 @@ impl DiagnosticKind {
             Self::TypeError => "typechecker.error",
             Self::ConsistencyError => "consistency.error",
             Self::Unsupported => "feature.unsupported",
+            Self::Undefined => "internal:feature.unsupported",
             Self::ParseWarning => "parser.warning",
             Self::TypeWarning => "typechecker.warning",
             Self::VerifierWarning => "verifier.warning",
@@ -52,6 +55,7 @@ impl DiagnosticKind {
             Self::ParseError => "Parse error: ",
             Self::TypeError | Self::Unsupported => "",
             Self::ConsistencyError => "Consistency error: ",
+            Self::Undefined => "An internal error occurred. ",
             Self::ParseWarning => "Parse warning: ",
             Self::TypeWarning => "Type checker warning: ",
             Self::VerifierWarning => "Verifier warning: ",

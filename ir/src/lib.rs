@@ -10,6 +10,7 @@ pub mod print;
 pub mod residual;
 mod source;
 mod syntax;
+pub mod termination;
 pub mod validate;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind};

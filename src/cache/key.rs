@@ -5,16 +5,14 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use germanium_ir::analysis::{FunctionOrder, ground_domains};
+use germanium_ir::analysis::{Dependencies, Member, ground_domains};
 use germanium_ir::{
     Block, Decreases, Domain, DomainFunction, Field, Function, Method, Predicate, Program, Stmt, StmtKind,
 };
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
-use super::traits::Traits;
 use crate::Options;
-use crate::dependencies::{Dependencies, Member};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key([u8; 32]);
@@ -26,16 +24,12 @@ pub(crate) struct Keys<'d, 'p> {
     context: Key,
     /// For each member, what the proofs of others see of it.
     interfaces: Vec<Key>,
-    /// The recursive functions, in the order in which they may rely on each other. Any function can affect it.
-    recursive: Vec<usize>,
 }
 
 impl<'d, 'p> Keys<'d, 'p> {
     pub(crate) fn new(program: &Program, dependencies: &'d Dependencies<'p>, options: &Options) -> Keys<'d, 'p> {
         let interfaces = dependencies.members().par_iter().map(|&member| Key::of(&Interface(member))).collect();
-        let order = FunctionOrder::of(program).into_iter();
-        let recursive = Vec::from_iter(order.filter(|it| it.is_recursive).map(|it| it.index));
-        Keys { dependencies, context: context(program, !recursive.is_empty(), options), interfaces, recursive }
+        Keys { dependencies, context: context(program, options), interfaces }
     }
 
     pub(crate) fn of(&self, index: usize) -> Key {
@@ -43,18 +37,16 @@ impl<'d, 'p> Keys<'d, 'p> {
             Member::Method(method) => method.body.as_ref().map(Content),
             Member::Function(_) | Member::Predicate(_) => None,
         };
-        let used = self.dependencies.of(index);
-        let in_order = self.recursive.iter().filter(|it| used.contains(it));
-        let used = Vec::from_iter(used.iter().chain(in_order).map(|&it| self.interfaces[it]));
+        let used = Vec::from_iter(self.dependencies.of(index).into_iter().map(|it| self.interfaces[it]));
         Key::of(&(self.context, self.interfaces[index], body, used))
     }
 }
 
-fn context(program: &Program, has_recursion: bool, options: &Options) -> Key {
+fn context(program: &Program, options: &Options) -> Key {
     let Program { domains, fields, entry, functions: _, predicates: _, methods: _ } = program;
     let build = (env!("CARGO_PKG_VERSION"), env!("GERMANIUM_BUILD"), crate::solver_version());
     let settings = germanium_verifier::Options { counterexamples: false, smt_log: None, ..options.for_verifier() };
-    let (ground, traits) = rayon::join(|| ground_domains(program), || (has_recursion, Traits::of(program)));
+    let (ground, traits) = rayon::join(|| ground_domains(program), || Key::of(&germanium_verifier::traits(program)));
     let declared = (each(domains), each(fields), entry);
     Key::of(&(build, format!("{settings:?}"), declared, ground.axioms, ground.unique, traits))
 }

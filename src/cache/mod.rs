@@ -6,7 +6,6 @@
 mod findings;
 mod key;
 mod recent;
-mod traits;
 
 use std::io::Read;
 use std::path::PathBuf;

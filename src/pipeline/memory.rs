@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::load::Loaded;
 use crate::cache::{Anchor, Anchors, Key, Keys};
-use crate::dependencies::{Dependencies, Member};
 use crate::report::Describer;
 use crate::{Cache, MemberReport, Options};
+use germanium_ir::analysis::{Dependencies, Member};
 
 pub(super) struct Memory<'a> {
     cache: &'a Cache,

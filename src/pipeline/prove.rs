@@ -13,9 +13,9 @@ use super::load::{Loaded, Refusal};
 use super::memory::Memory;
 use super::select::select;
 use super::worker::Job;
-use crate::dependencies::Member;
 use crate::report::Sources;
 use crate::{Input, Language, MemberReport, Options, Outline};
+use germanium_ir::analysis::Member;
 
 pub(super) enum Progress {
     Started { outline: Outline, sources: Arc<Sources>, gradual: bool },

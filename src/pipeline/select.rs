@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use germanium_ir::analysis::{Dependencies, Member};
 use regex_lite::Regex;
 
 use super::load::{Loaded, Refusal};
 use super::patterns::{self, Side};
-use crate::dependencies::{Dependencies, Member};
 use crate::{Diagnostic, Options, Verdict};
 
 /// The indices in [`Member::all`] of the members to report on, in order. Doubtful patterns add to the warnings.
@@ -48,9 +48,6 @@ fn with_dependencies(loaded: &Loaded, names: &[String]) -> Result<Vec<usize>, Re
     while let Some(index) = pending.pop() {
         if selected.insert(index) {
             pending.extend(dependencies.of(index).into_iter().filter(|&it| !matches!(members[it], Member::Method(_))));
-            // A member that a pass generated for another, such as a termination proof, has that member's span.
-            let span = members[index].span();
-            pending.extend((0..members.len()).filter(|&it| !span.is_none() && members[it].span() == span));
         }
     }
     Ok(Vec::from_iter(selected))

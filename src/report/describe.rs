@@ -9,7 +9,7 @@ use germanium_verifier::{self as verifier, MemberKind};
 use rustc_hash::FxHashMap;
 
 use super::*;
-use crate::dependencies::Member;
+use germanium_ir::analysis::Member;
 
 pub(crate) struct Describer<'p> {
     program: &'p Program,

@@ -4,7 +4,6 @@
 
 mod c0;
 mod gvl;
-mod instance;
 mod passes;
 mod viper;
 

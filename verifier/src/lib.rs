@@ -15,12 +15,14 @@ mod term;
 mod theory;
 
 use std::cmp::Reverse;
+use std::hash::Hash;
 
 pub use cancellation::Cancellation;
+pub use germanium_ir::analysis::MemberKind;
 use germanium_ir::{Diagnostic, DiagnosticKind, Program, StmtKind};
 pub use options::{ExhaleMode, Joining, Options};
 use rayon::prelude::*;
-pub use report::{MemberKind, MemberReport, Statistics};
+pub use report::{MemberReport, Statistics};
 pub use solver::check_prover_setting;
 
 use crate::members::Member;
@@ -44,6 +46,12 @@ pub fn verify(
     let mut reports: Vec<(usize, MemberReport)> = schedule(&context).into_iter().par_bridge().map(verify).collect();
     reports.sort_by_key(|(place, _)| *place);
     Ok(reports.into_iter().map(|(_, report)| report).collect())
+}
+
+/// The facts about a whole prepared program from which the verifier chooses its encodings. Through them, an edit to one
+/// member can decide whether the proof of an unrelated one goes through.
+pub fn traits(program: &Program) -> impl Hash {
+    Context::new(program, &Options::default()).traits()
 }
 
 /// The version of the Z3 that is linked.
@@ -74,9 +82,9 @@ fn schedule(context: &Context) -> Vec<(usize, Member)> {
         .collect()
 }
 
-/// A clause that no pass has turned into assertions must not go unchecked.
+/// A clause of a method that no pass has turned into assertions must not go unchecked.
 fn refuse_termination_clauses(program: &Program) -> Result<(), Diagnostic> {
-    let mut left = program.functions.iter().find(|it| !it.decreases.is_empty()).map(|it| it.span);
+    let mut left = None;
     for method in &program.methods {
         left = left.or((!method.decreases.is_empty()).then_some(method.span));
         method.body.iter().for_each(|body| {

@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use germanium_ir::analysis::MemberKind;
 use germanium_ir::failure::Failure;
 use germanium_ir::residual::Residual;
 use germanium_ir::{Diagnostic, Name, Span};
@@ -25,13 +26,21 @@ impl MemberReport {
     pub fn verified(&self) -> bool {
         self.finished && self.failures.is_empty() && !self.diagnostics.iter().any(Diagnostic::is_error)
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum MemberKind {
-    Function,
-    Predicate,
-    Method,
+    /// Adds the findings of a further proof about the same member.
+    pub(crate) fn absorb(&mut self, other: MemberReport) {
+        self.finished &= other.finished;
+        for failure in other.failures {
+            if !self.failures.iter().any(|it| it.span == failure.span && it.id() == failure.id()) {
+                self.failures.push(failure);
+            }
+        }
+        let new = Vec::from_iter(other.diagnostics.into_iter().filter(|it| !self.diagnostics.contains(it)));
+        self.diagnostics.extend(new);
+        self.statistics.queries += other.statistics.queries;
+        self.statistics.time += other.statistics.time;
+        self.statistics.solver_time += other.statistics.solver_time;
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

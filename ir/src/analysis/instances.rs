@@ -11,6 +11,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Members;
+use crate::termination::{self, Tuple};
 use crate::{Domain, Expr, ExprKind, Name, Program, Type};
 
 /// A domain with n parameters can permute them in n! ways, so there is a bound on the instances that others bring in.
@@ -80,7 +81,11 @@ impl Instances<'_> {
         let mut seeds = Mentions::default();
         let mut applied: IndexSet<(&Name, &[Type]), FxBuildHasher> = IndexSet::default();
         declared_types(program).into_iter().for_each(|ty| collect(ty, &mut seeds));
-        for expr in program.exprs() {
+        // The verifier compares the measures of functions itself.
+        let tuples = program.functions.iter().filter_map(|it| Tuple::among(&it.decreases));
+        let mut comparisons = Vec::from_iter(tuples.map(|it| it.comparison()));
+        comparisons.retain(|_| termination::has_order(&self.members));
+        for expr in program.exprs().into_iter().chain(&comparisons) {
             expr.walk(&mut |it| {
                 self.collect_node(it, &mut seeds);
                 applied.extend(generic_application(it).filter(|(_, args)| args.iter().all(Type::is_ground)));

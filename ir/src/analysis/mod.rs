@@ -1,6 +1,7 @@
 //! Facts about a whole program that more than one back end needs.
 
 mod calls;
+mod dependencies;
 mod instances;
 mod members;
 mod order;
@@ -8,6 +9,7 @@ mod precision;
 
 pub use calls::Recursion;
 pub(crate) use calls::applied_functions;
+pub use dependencies::{Dependencies, Member, MemberKind};
 pub use instances::{GroundDomains, ground_domains};
 pub use members::Members;
 pub use order::FunctionOrder;

@@ -2,11 +2,13 @@
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
 
-use crate::{ExprKind, Program};
+use super::dependencies::Mentions;
 
 /// One function's place in the order in which functions are verified.
+#[derive(Clone, Copy)]
 pub struct FunctionOrder {
     /// Its index in the program.
     pub index: usize,
@@ -16,47 +18,59 @@ pub struct FunctionOrder {
     pub is_recursive: bool,
 }
 
-impl FunctionOrder {
-    /// Callees come first. So do the functions in what a function unfolds, unless that would be circular.
-    pub fn of(program: &Program) -> Vec<FunctionOrder> {
-        let (calls, uses) = graphs(program);
-        let (cycle, cluster) = (components(&calls), components(&uses));
-        let place = |index: usize| FunctionOrder { index, cycle: cycle[index].0, is_recursive: cluster[index].1 };
-        let mut order = Vec::from_iter((0..program.functions.len()).map(place));
-        order.sort_by_key(|it| (cluster[it.index].0, it.cycle, it.index));
-        order
+type Graph = DiGraph<(), ()>;
+
+/// Callees come first. Unless that would be circular, so do the functions in what a function unfolds, and those that
+/// axioms apply. `members` are the functions, `count` in all, and then the predicates.
+pub(super) fn function_order(count: usize, members: &[Mentions], axioms: &[Mentions]) -> Vec<FunctionOrder> {
+    let mut graph = Graph::new();
+    members.iter().for_each(|_| _ = graph.add_node(()));
+    let link = |graph: &mut Graph, from: usize, to: usize| graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+    for (from, member) in members.iter().enumerate() {
+        member.applied.iter().for_each(|&to| _ = link(&mut graph, from, to));
     }
+    let cycle = components(&graph);
+    for (from, member) in members.iter().enumerate() {
+        member.unfolded.iter().for_each(|&to| _ = link(&mut graph, from, to));
+    }
+    let cluster = components(&graph);
+    let is_axiomatic = add_axioms(&mut graph, members, axioms);
+    let linked = components(&graph);
+
+    // Each graph has the edges of the one before, so a callee never comes after its caller.
+    let place = |index: usize| FunctionOrder { index, cycle: cycle[index].0, is_recursive: cluster[index].1 };
+    let mut order = Vec::from_iter((0..count).map(place));
+    let among_axioms = |index: usize| if is_axiomatic[index] { linked[index].0 } else { usize::MAX };
+    order.sort_by_key(|it| (among_axioms(it.index), cluster[it.index].0, it.cycle, it.index));
+    order
 }
 
-/// Who calls whom; and the same with the predicates that are unfolded on the way. Functions are the first nodes.
-fn graphs(program: &Program) -> (DiGraph<(), ()>, DiGraph<(), ()>) {
-    let functions = program.functions.iter().map(|it| (&*it.name, it.exprs()));
-    let members: Vec<_> =
-        functions.chain(program.predicates.iter().map(|it| (&*it.name, it.body.iter().collect()))).collect();
-    let mut calls = DiGraph::new();
-    let nodes: FxHashMap<&str, NodeIndex> = members.iter().map(|(name, _)| (*name, calls.add_node(()))).collect();
-    let mut uses = calls.clone();
-    for (name, exprs) in &members {
-        for expr in exprs {
-            expr.walk(&mut |part| match part.kind() {
-                ExprKind::App { function, .. } => {
-                    calls.update_edge(nodes[name], nodes[&**function], ());
-                    uses.update_edge(nodes[name], nodes[&**function], ());
-                }
-                ExprKind::Unfolding(acc, _) => acc.walk(&mut |part| {
-                    if let ExprKind::Predicate(predicate, _) = part.kind() {
-                        uses.update_edge(nodes[name], nodes[&**predicate], ());
-                    }
-                }),
-                _ => {}
-            });
+/// Links each axiom with all that it mentions, both ways. Returns which members an axiom reaches.
+fn add_axioms(graph: &mut Graph, members: &[Mentions], axioms: &[Mentions]) -> Vec<bool> {
+    let mut domain_functions = FxHashMap::default();
+    let mut node_of = |graph: &mut Graph, name| *domain_functions.entry(name).or_insert_with(|| graph.add_node(()));
+    let root = graph.add_node(());
+    for axiom in axioms {
+        let node = graph.add_node(());
+        graph.add_edge(root, node, ());
+        let symbols = Vec::from_iter(axiom.domain_functions.iter().map(|&name| node_of(graph, name)));
+        for symbol in symbols.into_iter().chain(axiom.applied.iter().copied().map(NodeIndex::new)) {
+            graph.extend_with_edges([(node, symbol), (symbol, node)]);
         }
     }
-    (calls, uses)
+    for (from, member) in members.iter().enumerate() {
+        for &name in &member.domain_functions {
+            let to = node_of(graph, name);
+            graph.add_edge(NodeIndex::new(from), to, ());
+        }
+    }
+    let mut search = Dfs::new(&*graph, root);
+    while search.next(&*graph).is_some() {}
+    (0..members.len()).map(|index| search.discovered.contains(index)).collect()
 }
 
 /// For each node, the number of its component, callees first, and whether that is a cycle.
-fn components(graph: &DiGraph<(), ()>) -> Vec<(usize, bool)> {
+fn components(graph: &Graph) -> Vec<(usize, bool)> {
     let mut numbers = vec![(0, false); graph.node_count()];
     for (number, nodes) in tarjan_scc(graph).into_iter().enumerate() {
         let is_cycle = nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);

@@ -31,6 +31,12 @@ impl Expr {
         Expr::new(ExprKind::Unary(UnOp::Not, self.clone()), Type::Bool, self.span())
     }
 
+    /// `let var == (value) in body`, at the body's span.
+    pub fn bind(var: &Local, value: &Expr, body: Expr) -> Expr {
+        let (ty, span) = (body.ty().clone(), body.span());
+        Expr::new(ExprKind::Let { var: var.clone(), value: value.clone(), body }, ty, span)
+    }
+
     /// A connective or a comparison.
     pub fn boolean(op: BinOp, left: Expr, right: Expr, span: Span) -> Expr {
         Expr::new(ExprKind::Binary(op, left, right), Type::Bool, span)

@@ -90,7 +90,7 @@ pub enum ExprKind {
     Update(Expr, Expr, Expr),
 }
 
-/// `forall` or `exists`. The verifier takes an impure one only as `forall xs :: c ==> acc(..)` or `.. ==> wand`.
+/// `forall` or `exists`. An impure one is the conjunction of its [`Quantified::parts`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Quantified {
     pub quantifier: Quantifier,

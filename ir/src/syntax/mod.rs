@@ -4,6 +4,7 @@ mod build;
 mod expr;
 mod intrinsic;
 mod names;
+mod parts;
 mod program;
 mod stmt;
 mod substitute;
@@ -12,7 +13,8 @@ mod types;
 
 pub use expr::{BinOp, Expr, ExprKind, Quantified, Quantifier, UnOp};
 pub use intrinsic::Intrinsic;
-pub use names::FreshNames;
+pub use names::{FreshNames, generated_name};
+pub use parts::{Half, Part, Step};
 pub use program::{
     Annotation, Axiom, Blame, Decreases, Domain, DomainFunction, Field, Function, Local, Method, Predicate, Program,
 };

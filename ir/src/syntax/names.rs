@@ -1,8 +1,49 @@
 //! Names for what passes and printers generate.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Expr, ExprKind, Local, Name, Program, Span, StmtKind, Type};
+
+/// Starts the name of a variable that no source can spell, and so none can capture.
+const GENERATED: char = '#';
+
+/// A name for a variable that is made up before all of a program's own are known.
+pub fn generated_name(base: &str) -> Name {
+    format!("{GENERATED}{base}").into()
+}
+
+impl Program {
+    /// Gives each local with a [`generated_name`] one that can be printed, and that the whole program has no use for.
+    pub fn spell_generated_names(&mut self) {
+        let is_generated = |name: &Name| name.starts_with(GENERATED);
+        let generated =
+            IndexSet::<Name>::from_iter(self.variables().iter().map(|it| it.name.clone()).filter(is_generated));
+        if generated.is_empty() {
+            return;
+        }
+        let mut names = FreshNames::of(self);
+        let spelling: FxHashMap<Name, Name> =
+            generated.into_iter().map(|it| (it.clone(), names.name(&it[1..]))).collect();
+        let spell = |local: &mut Local| local.name = spelling.get(&local.name).unwrap_or(&local.name).clone();
+        let spelled = |it: &Expr| match it.kind() {
+            ExprKind::Var(name) => {
+                Some(Expr::new(ExprKind::Var(spelling.get(name)?.clone()), it.ty().clone(), it.span()))
+            }
+            _ => None,
+        };
+        for body in self.methods.iter_mut().flat_map(|method| &mut method.body) {
+            body.locals.iter_mut().for_each(spell);
+            body.walk_mut(&mut |stmt| {
+                stmt.targets_mut().iter_mut().for_each(spell);
+                stmt.blocks_mut().into_iter().flat_map(|block| &mut block.locals).for_each(spell);
+                for expr in stmt.exprs_mut().into_iter().filter(|expr| expr.contains(&|it| spelled(it).is_some())) {
+                    *expr = expr.replace(&mut |it| spelled(it));
+                }
+            });
+        }
+    }
+}
 
 /// Hands out names that clash with nothing in a program, nor with each other.
 #[derive(Default)]

@@ -99,7 +99,7 @@ pub struct Axiom {
     pub span: Span,
 }
 
-/// A termination clause. A pass turns these into assertions before verification.
+/// A termination clause. A pass turns those of methods and loops into assertions; the verifier proves those of functions.
 #[derive(Clone, Debug)]
 pub enum Decreases {
     /// `decreases e1, .., en if c`. A measure may be a `Predicate`, which stands for the instance.
@@ -118,7 +118,7 @@ pub struct Annotation {
 }
 
 impl Annotation {
-    /// Marks a method that proves a function to terminate, and so must not take that for granted.
+    /// Marks a method that a front end has generated to prove that a function terminates.
     pub const TERMINATION_PROOF: &str = "terminationProof";
 }
 

@@ -167,6 +167,14 @@ impl Stmt {
             _ => &[],
         }
     }
+
+    pub fn targets_mut(&mut self) -> &mut [Local] {
+        match &mut self.kind {
+            StmtKind::Assign { target, .. } | StmtKind::New { target, .. } => std::slice::from_mut(target),
+            StmtKind::Call { targets, .. } => targets,
+            _ => &mut [],
+        }
+    }
 }
 
 impl Block {

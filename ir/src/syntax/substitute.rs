@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::{Expr, ExprKind, Name, Type};
+use crate::{Expr, ExprKind, FreshNames, Name, Type};
 
 impl Expr {
     /// The free variables with their types, in order of first occurrence.
@@ -39,6 +39,23 @@ impl Expr {
             _ if self.bound_vars().is_empty() => self.map_children(|child| child.substitute(bindings)),
             _ => self.substitute_under_binder(bindings),
         }
+    }
+
+    /// This expression where the variables have the values that their expressions have here.
+    ///
+    /// In place of its variable, an expression might be read in another heap. It is then bound by a `let` instead.
+    pub fn with_values(&self, bindings: &[(Name, Expr)], names: &mut FreshNames) -> Expr {
+        use ExprKind::{Applying, Asserting, ForPerm, Old, Unfolding, Wand};
+        let changes_heap = |it: &Expr| {
+            matches!(it.kind(), Old(..) | Unfolding(..) | Applying(..) | Asserting(..) | Wand(..) | ForPerm { .. })
+        };
+        if !self.contains(&changes_heap) {
+            return self.substitute(bindings);
+        }
+        let locals = Vec::from_iter(bindings.iter().map(|(name, it)| names.local(name, it.ty().clone(), it.span())));
+        let renamed = bindings.iter().zip(&locals).map(|((name, _), it)| (name.clone(), Expr::var(it, it.span)));
+        let inner = self.substitute(&Vec::from_iter(renamed));
+        locals.iter().zip(bindings).rev().fold(inner, |body, (var, (_, value))| Expr::bind(var, value, body))
     }
 
     fn substitute_under_binder(&self, bindings: &[(Name, Expr)]) -> Expr {

@@ -15,7 +15,7 @@ pub(super) fn desugar(program: &mut Program, names: &mut FreshNames) {
     for body in program.methods.iter_mut().flat_map(|it| &mut it.body) {
         body.walk_mut(&mut |stmt| {
             let StmtKind::Assume(assertion) = &stmt.kind else { return };
-            let assertion = quantified::normalise(assertion, names);
+            let assertion = quantified::split_all(assertion, names);
             let mut rewriter = Rewriter::new(&assertion, names, &mut functions);
             let facts = assertion.conjuncts().into_iter().map(|conjunct| rewriter.fact(conjunct));
             let mut inhales: Vec<Stmt> = facts
@@ -106,8 +106,8 @@ impl<'a> Rewriter<'a> {
                 ExprKind::Cond(test.clone(), self.guarded(test, then), self.guarded(&test.negated(), otherwise))
             }
             ExprKind::Let { var, value, body } => {
-                let bind = |body| ExprKind::Let { var: var.clone(), value: value.clone(), body };
-                bind(self.enclosed(body, |it| Expr::new(bind(it.clone()), it.ty().clone(), it.span())))
+                let body = self.enclosed(body, |it| Expr::bind(var, value, it.clone()));
+                ExprKind::Let { var: var.clone(), value: value.clone(), body }
             }
             ExprKind::Unfolding(acc, body) => {
                 let unfolding =
@@ -152,17 +152,17 @@ impl<'a> Rewriter<'a> {
     /// A later conjunct must know whether its location is among those of this one, and for which values of the
     /// variables. Fresh functions say so. They only choose values that exist, so they assume no injectivity.
     fn quantified(&mut self, forall: &Quantified, span: Span) -> Expr {
-        let ExprKind::Binary(BinOp::Implies, condition, claim) = forall.body.kind() else {
-            unreachable!("quantified permissions are in normal form")
-        };
+        let [part] = &forall.parts()[..] else { unreachable!("quantified permissions have been split") };
+        let (condition, claim) = (&part.condition(span), part.leaf);
         let implies = |left, right| Expr::boolean(BinOp::Implies, left, right, span);
         let for_all = |vars: &[Local], triggers: Vec<Vec<Expr>>, body| {
             let it = Quantified { quantifier: Quantifier::Forall, vars: vars.to_vec(), triggers, body, weight: None };
             Expr::new(ExprKind::Quantified(it), Type::Bool, span)
         };
-        let fact = for_all(&forall.vars, forall.triggers.clone(), implies(condition.clone(), self.holds(claim)));
+        let fact = for_all(&forall.vars, forall.triggers.clone(), part.around(self.holds(claim), span));
         let ExprKind::Acc(location, amount) = claim.kind() else { return fact };
         let Some((name, args, params)) = self.claimed_again(location) else { return fact };
+        let (args, amount) = (&Vec::from_iter(args.iter().map(|arg| part.with_lets(arg))), part.with_lets(amount));
 
         let place: Vec<Expr> = params.iter().map(|it| Expr::var(it, span)).collect();
         let image = self.declare("image", &params, Type::Bool);
@@ -228,17 +228,10 @@ impl<'a> Rewriter<'a> {
     }
 }
 
-/// The expression with `args` for `params`. Under an `old`, they would be read in the wrong state.
+/// The expression with `args` for `params`.
 fn at_place(expr: &Expr, params: &[Local], args: &[Expr], names: &mut FreshNames) -> Expr {
-    let pairs = params.iter().zip(args);
-    if !expr.contains(&|it| matches!(it.kind(), ExprKind::Old(..))) {
-        let here = Vec::from_iter(pairs.map(|(param, arg)| (param.name.clone(), arg.clone())));
-        return names.rename_bound(expr).substitute(&here);
-    }
-    let bind = |body, (var, value): (&Local, &Expr)| {
-        Expr::new(ExprKind::Let { var: var.clone(), value: value.clone(), body }, expr.ty().clone(), expr.span())
-    };
-    names.rename_bound(&pairs.fold(expr.clone(), bind))
+    let here = Vec::from_iter(params.iter().map(|param| param.name.clone()).zip(args.iter().cloned()));
+    names.rename_bound(expr).with_values(&here, names)
 }
 
 fn apply(function: &Name, args: &[Expr], ty: Type, span: Span) -> Expr {

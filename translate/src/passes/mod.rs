@@ -12,7 +12,7 @@ use crate::Options;
 
 /// Checks a well-typed program's consistency and reduces it to what the verifier takes. Returns the warnings too.
 ///
-/// The result has no `assume` and no `decreases`. Its quantified permissions are in normal form, and its pure
+/// The result has no `assume`, and `decreases` on functions only. Its quantified permissions are in normal form, and its pure
 /// quantifiers have triggers where any could be found.
 pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
     let names = &mut FreshNames::of(&program);
@@ -25,12 +25,11 @@ pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    // Smoke comes before termination, whose proofs cut off their side branches on purpose.
     if options.smoke_detection {
         smoke::insert_checks(&mut program);
     }
     termination::encode(&mut program, options, names)?;
-    program.for_each_expr_mut(|expr| *expr = quantified::normalise(expr, names));
+    quantified::normalise_all(&mut program, names);
     diagnostics.extend(triggers::infer(&mut program, names));
     Ok((program, diagnostics))
 }

@@ -9,11 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::type_error;
 
-/// Reports each clash at the later of its two declarations.
+/// Reports each clash at the later of its two declarations. What a file imports comes before the file.
 pub(super) fn find(program: &Program, sources: &SourceMap, diagnostics: &mut Vec<Diagnostic>) {
     let scopes = vec![Scope::default()];
     let mut finder = Finder { names: FxHashMap::default(), scopes, clock: 0, sources, diagnostics };
-    program.members.iter().for_each(|member| finder.member(member));
+    let mut members = Vec::from_iter(&program.members);
+    members.sort_by_key(|member| std::cmp::Reverse(member.span.file));
+    members.into_iter().for_each(|member| finder.member(member));
 }
 
 struct Finder<'p> {

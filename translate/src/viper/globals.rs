@@ -124,7 +124,7 @@ impl Unresolved {
 }
 
 /// `base`, with as many `$` after it as make it free.
-pub(super) fn fresh(mut base: String, is_taken: impl Fn(&str) -> bool) -> Name {
+fn fresh(mut base: String, is_taken: impl Fn(&str) -> bool) -> Name {
     while is_taken(&base) {
         base.push('$');
     }

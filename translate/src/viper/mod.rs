@@ -54,6 +54,7 @@ fn elaborate(
         })?;
     }
     adt::encode(&mut program, &globals, syntax.derives);
+    program.spell_generated_names();
     Some(program)
 }
 

@@ -52,21 +52,6 @@ fn smoke_is_looked_for_where_control_can_reach() {
 }
 
 #[test]
-fn functions_get_proof_methods() {
-    assert_snapshot!(methods(prepared(
-        "field next: Ref
-        predicate List(x: Ref) { acc(x.next) && (x.next != null ==> List(x.next)) }
-        function small(i: Int): Bool decreases _ if i < 9
-        function trivial(i: Int): Int decreases { i + 1 }
-        function length(x: Ref, k: Int): Int
-            requires acc(List(x), k > 0 ? write : none) && small(k)
-            ensures forall i: Int :: i < result ==> small(i)
-            decreases List(x), k
-        { unfolding List(x) in x.next == null ? 0 : let j == (k + 1) in length(x.next, j) }"
-    )));
-}
-
-#[test]
 fn methods_check_their_calls_and_loops() {
     assert_snapshot!(methods(prepared(
         "method helper(i: Int) decreases _ if i > 0

@@ -3,16 +3,12 @@
 use germanium_ir::failure::{Error, Failure};
 use germanium_ir::{Expr, ExprKind};
 
-use crate::rules::{Executor, Forked, Stop, single};
-use crate::state::{Env, Site, State};
+use crate::rules::{Executor, Forked, Stop, all_succeed, single};
+use crate::state::{Env, Polarity, Site, State};
 
-/// The formula as it is exhaled, if that differs from how it is inhaled.
-fn exhaled(formula: &[Expr]) -> Option<Vec<Expr>> {
-    fn half(expr: &Expr) -> Expr {
-        expr.replace(&mut |part| if let ExprKind::InhaleExhale(_, it) = part.kind() { Some(half(it)) } else { None })
-    }
-    let is_twofold = |clause: &Expr| clause.contains(&|part| matches!(part.kind(), ExprKind::InhaleExhale(..)));
-    formula.iter().any(is_twofold).then(|| formula.iter().map(half).collect())
+/// Whether the formula is exhaled otherwise than it is inhaled.
+pub(super) fn is_twofold(formula: &[Expr]) -> bool {
+    formula.iter().any(|clause| clause.contains(&|part| matches!(part.kind(), ExprKind::InhaleExhale(..))))
 }
 
 impl Executor<'_, '_> {
@@ -21,27 +17,29 @@ impl Executor<'_, '_> {
     /// A method's postcondition frames itself; a function's reads the heap of its precondition.
     pub(super) fn check_exhaled(&mut self, start: &State, env: &Env, contract: Contract) -> Option<Failure> {
         let site = |clause: &Expr| Some(Site::new(Error::ContractNotWellformed, clause.span()));
-        let (pres, posts) = (exhaled(contract.pres), exhaled(contract.posts));
-        let precondition = |this: &mut Self| match &pres {
-            Some(pres) => this.produce_clauses(start.clone(), env, pres, None, &site),
-            None => single(start.clone(), ()),
+        let mirrored = &Env { polarity: Polarity::Mirrored, ..env.clone() };
+        let precondition = |this: &mut Self| match is_twofold(contract.pres) {
+            true => this.produce_clauses(start.clone(), mirrored, contract.pres, None, &site),
+            false => single(start.clone(), ()),
         };
         let postcondition = |this: &mut Self| {
-            let Some(posts) = &posts else { return single(start.clone(), ()) };
+            if !is_twofold(contract.posts) {
+                return single(start.clone(), ());
+            }
             let paths = this.produce_clauses(start.clone(), env, contract.pres, None, &site);
             this.then(paths, |this, mut state, ()| {
                 state.old = state.heap.clone();
                 if !contract.is_function {
                     state.heap = state.heap.emptied();
                 }
-                this.produce_clauses(state, env, posts, None, &site)
+                this.produce_clauses(state, mirrored, contract.posts, None, &site)
             })
         };
         self.first_failure(precondition).or_else(|| self.first_failure(postcondition))
     }
 
     fn first_failure(&mut self, rule: impl Fn(&mut Self) -> Forked<()>) -> Option<Failure> {
-        let run = |this: &mut Self| rule(this)?.into_iter().try_for_each(|path| path.map(drop));
+        let run = |this: &mut Self| all_succeed(rule(this));
         if self.speculate(run) {
             return None;
         }

@@ -31,17 +31,15 @@ struct Verification<'v, 'c, 'p> {
     result: Term,
 }
 
-pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction {
+pub(super) fn verify<'p>(context: &Context<'p>, info: &FunctionInfo<'p>) -> VerifiedFunction {
     let function = info.function;
-    let mut executor = context.executor(Horizon::Function(info.rank), Member(MemberKind::Function, info.rank));
-    executor.locals.extend(&function.params);
-    let mut env = Env::new(Default::default(), Site::new(Error::FunctionNotWellformed, function.span));
-    env.read_only = !context.options.respect_function_pre_perm_amounts;
-    env.bound.extend(info.has_snapshot.then(|| Term::var("%snapshot", 0, Sort::Snapshot)));
-    let (env, _) = executor.bind_variables(&env, &function.params);
-    let result = Term::var("%result", 0, context.sort(&function.ty));
-    let mut verification = Verification { executor, info, env, result };
-
+    let mut verification = Verification::new(context, info, info.rank);
+    // Each call in such a cycle lowers a measure, so one induction covers the postconditions of all its functions.
+    let cycle = context.functions.terminating_cycle(info).unwrap_or_default();
+    for later in cycle.iter().filter(|it| it.rank > info.rank) {
+        let promise = context.results.promises[later.rank].get_or_init(|| promise(context, later, cycle[0].rank));
+        promise.iter().for_each(|axiom| verification.executor.solver.offer(axiom.clone()));
+    }
     let (mut axioms, starts) = (verification.linking_axioms(), verification.produce_precondition());
     let has_sound_precondition = !verification.executor.has_failed() && is_context_free(&function.pres);
     let postcondition = verification.on_each_path(&starts, Verification::postcondition);
@@ -68,7 +66,27 @@ pub(super) fn verify(context: &Context, info: &FunctionInfo) -> VerifiedFunction
     VerifiedFunction { report, axioms, has_sound_precondition }
 }
 
-impl Verification<'_, '_, '_> {
+/// The axioms of a function's contract alone, which rely on no function from the rank `first` on.
+fn promise<'p>(context: &Context<'p>, info: &FunctionInfo<'p>, first: usize) -> Vec<Axiom> {
+    let mut verification = Verification::new(context, info, first);
+    let (mut axioms, starts) = (verification.linking_axioms(), verification.produce_precondition());
+    let facts = verification.on_each_path(&starts, Verification::postcondition);
+    axioms.extend(facts.map(|facts| verification.axiom(Role::Limited, Vec::new(), facts)));
+    axioms
+}
+
+impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
+    fn new(context: &'c Context<'p>, info: &'v FunctionInfo<'p>, horizon: usize) -> Self {
+        let function = info.function;
+        let mut executor = context.executor(Horizon::Function(horizon), Member(MemberKind::Function, info.rank));
+        executor.locals.extend(&function.params);
+        let mut env = Env::new(Default::default(), Site::new(Error::FunctionNotWellformed, function.span));
+        env.read_only = !context.options.respect_function_pre_perm_amounts;
+        env.bound.extend(info.has_snapshot.then(|| Term::var("%snapshot", 0, Sort::Snapshot)));
+        let (env, _) = executor.bind_variables(&env, &function.params);
+        Verification { executor, info, env, result: Term::var("%result", 0, context.sort(&function.ty)) }
+    }
+
     fn produce_precondition(&mut self) -> Vec<State> {
         let mut state = State { store: self.env.store.clone(), ..State::default() };
         state.heap.unbounded = self.env.read_only;

@@ -7,7 +7,7 @@ use germanium_ir::{Annotation, Expr, Local, Method, StmtKind};
 use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
 use crate::program::Context;
-use crate::rules::{Body, Executor, Forked, Result, Stop};
+use crate::rules::{Body, Executor, Forked, Result, all_succeed};
 use crate::state::{Checking, Env, Site, State};
 use crate::{MemberKind, MemberReport};
 
@@ -18,6 +18,7 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
     let horizon = if proves_termination { Horizon::Termination } else { Horizon::Method };
     let mut executor = context.executor(horizon, Member(MemberKind::Method, index));
     executor.locals = locals(method);
+    executor.tracks_nesting = context.measures_instances(method.exprs());
     executor.recorder.prefix = hidden_prefix(&executor.locals);
     if context.program.entry.as_ref() == Some(&method.name) {
         let paths = executor.call_entry(method);
@@ -78,8 +79,8 @@ impl Executor<'_, '_> {
         let mut state = State::default();
         self.havoc(&mut state, self.locals.clone());
         self.enter(&mut state, Point::Entry);
-        let env =
-            Env { checking: Checking::Established, ..state.env(Site::new(Error::ContractNotWellformed, method.span)) };
+        let env = state.env(Site::new(Error::ContractNotWellformed, method.span));
+        let env = Env { checking: Checking::Established, handed_over: true, ..env };
         let site = |clause: &Expr| Some(Site::new(Error::ContractNotWellformed, clause.span()));
         let paths = self.produce_clauses(state, &env, &method.pres, None, &site);
         self.each(paths, |this, state, ()| {
@@ -88,9 +89,7 @@ impl Executor<'_, '_> {
             aside.recording.point = None;
             // A branch keeps what this assumes apart from the facts that the body shares with it.
             aside.path.branch(crate::term::Term::bool(true));
-            let posts =
-                this.produce_clauses(aside, &env, &method.posts, None, &site).unwrap_or_else(|stop| vec![Err(stop)]);
-            posts.into_iter().filter_map(Result::err).find(|stop| !matches!(stop, Stop::Infeasible)).map_or(Ok(()), Err)
+            all_succeed(this.produce_clauses(aside, &env, &method.posts, None, &site))
         })
     }
 
@@ -106,7 +105,7 @@ impl Executor<'_, '_> {
     }
 
     fn check_contract(&mut self, method: &Method) -> Result<()> {
-        self.start(method)?.into_iter().try_for_each(|path| path.map(drop))
+        all_succeed(self.start(method))
     }
 
     /// SVerifyInit: a run starts with no permissions.

@@ -7,19 +7,22 @@ mod axioms;
 mod exhaled;
 mod function;
 mod method;
+mod predicate;
+mod termination;
 
 use std::sync::OnceLock;
 
 pub(crate) use axioms::ProgramAxioms;
-use germanium_ir::failure::Error;
-use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Predicate, Program, Span};
+use germanium_ir::termination::{has_nesting, is_instance};
+use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Program, Span};
 use rustc_hash::FxHashMap;
 
 use self::axioms::DomainAxioms;
 use self::function::VerifiedFunction;
 use crate::program::Context;
 use crate::rules::{Executor, Forked};
-use crate::state::{Checking, Env, Site, Specification, State};
+use crate::state::{Specification, State};
+use crate::theory::Axiom;
 use crate::{ExhaleMode, MemberKind, MemberReport, Statistics, gradual};
 
 /// Who is asking, in order of what they may rely on.
@@ -30,7 +33,7 @@ pub(crate) enum Horizon {
     Function(usize),
     Predicate,
     Contract,
-    /// A method that proves a function to terminate.
+    /// The proof that a function terminates.
     Termination,
     Method,
 }
@@ -43,7 +46,10 @@ pub(crate) struct Results<'p> {
     /// Whole, and for proofs by induction.
     domains: [OnceLock<DomainAxioms>; 2],
     functions: Vec<OnceLock<VerifiedFunction>>,
+    /// What the contract of each function says, for those before it in its cycle.
+    promises: Vec<OnceLock<Vec<Axiom>>>,
     predicates: Vec<OnceLock<MemberReport>>,
+    fractions: Vec<OnceLock<bool>>,
     contracts: Vec<OnceLock<bool>>,
     indices: FxHashMap<&'p str, usize>,
 }
@@ -54,7 +60,9 @@ impl<'p> Results<'p> {
         Results {
             domains: Default::default(),
             functions: program.functions.iter().map(|_| OnceLock::new()).collect(),
+            promises: program.functions.iter().map(|_| OnceLock::new()).collect(),
             predicates: program.predicates.iter().map(|_| OnceLock::new()).collect(),
+            fractions: program.predicates.iter().map(|_| OnceLock::new()).collect(),
             contracts: program.methods.iter().map(|_| OnceLock::new()).collect(),
             indices: predicates.chain(program.methods.iter().map(|it| &*it.name).zip(0..)).collect(),
         }
@@ -64,7 +72,11 @@ impl<'p> Results<'p> {
 impl<'p> Context<'p> {
     pub(crate) fn verify(&self, Member(kind, index): Member) -> MemberReport {
         match kind {
-            MemberKind::Function => self.function(index).report.clone(),
+            MemberKind::Function => {
+                let mut report = self.function(index).report.clone();
+                termination::verify(self, &self.functions.ordered[index], &mut report);
+                report
+            }
             MemberKind::Predicate => self.predicate(index).clone(),
             MemberKind::Method => method::verify(self, index),
         }
@@ -95,27 +107,19 @@ impl<'p> Context<'p> {
         self.results.functions[rank].get_or_init(|| function::verify(self, &self.functions.ordered[rank]))
     }
 
-    /// A predicate is well-formed if its body can be produced into an empty heap.
     fn predicate(&self, index: usize) -> &MemberReport {
-        self.results.predicates[index].get_or_init(|| {
-            let Predicate { name, params, body, span, .. } = &self.program.predicates[index];
-            let mut executor = self.executor(Horizon::Predicate, Member(MemberKind::Predicate, index));
-            executor.locals.extend(params);
-            let produce = |this: &mut Executor| {
-                let mut state = State::default();
-                this.havoc(&mut state, params);
-                let env = Env {
-                    checking: Checking::Established,
-                    ..state.env(Site::new(Error::PredicateNotWellformed, *span))
-                };
-                this.produce(state, &env, body.as_slice(), None)
-            };
-            if !executor.speculate(|this| produce(this)?.into_iter().try_for_each(|path| path.map(drop))) {
-                let paths = produce(&mut executor);
-                executor.survivors(paths);
-            }
-            executor.report(name, MemberKind::Predicate, *span)
-        })
+        self.results.predicates[index].get_or_init(|| predicate::verify(self, index))
+    }
+
+    /// Whether every fraction of every instance of this predicate frames itself. Only a method may ask.
+    pub(crate) fn frames_every_fraction(&self, predicate: &str) -> bool {
+        let index = self.results.indices[predicate];
+        *self.results.fractions[index].get_or_init(|| predicate::frames_every_fraction(self, index))
+    }
+
+    /// Whether these expressions have predicate instances as values, and the program an order on those.
+    fn measures_instances<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> bool {
+        has_nesting(&self.members) && exprs.into_iter().any(|expr| expr.contains(&|it| is_instance(it.ty())))
     }
 
     fn executor(&self, horizon: Horizon, Member(kind, index): Member) -> Executor<'_, 'p> {
@@ -128,9 +132,12 @@ impl<'p> Context<'p> {
             MemberKind::Predicate => (&predicates[index].annotations, predicates[index].span),
             MemberKind::Method => (&methods[index].annotations, methods[index].span),
         };
-        // Only the symbols of functions and domains are seen by others.
-        let mut executor =
-            Executor::new(self, horizon, if kind == MemberKind::Function { index as u32 + 2 } else { 0 });
+        // Only the symbols of functions, their promises and domains are seen by others.
+        let owner = match horizon {
+            Horizon::Function(rank) => 2 + 2 * index as u32 + u32::from(rank != index),
+            _ => 0,
+        };
+        let mut executor = Executor::new(self, horizon, owner);
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
             executor.exhale_mode = match annotation.values.first().map(String::as_str) {
                 Some("0" | "greedy") => ExhaleMode::Greedy,

@@ -1,7 +1,10 @@
 //! The functions in the order in which they are verified, with what decides how each is encoded.
 
-use germanium_ir::analysis::{FunctionOrder, Members};
-use germanium_ir::{Expr, ExprKind, Function, Program};
+use std::hash::Hash;
+
+use germanium_ir::analysis::{Dependencies, FunctionOrder, Members};
+use germanium_ir::termination::{self, Tuple};
+use germanium_ir::{Expr, ExprKind, Function, Name, Program};
 use rustc_hash::FxHashMap;
 
 pub(crate) struct Functions<'p> {
@@ -32,13 +35,16 @@ pub(crate) struct FunctionInfo<'p> {
     pub has_snapshot: bool,
     /// Its axioms hold for all arguments, so it needs no precondition predicate.
     pub is_total: bool,
+    /// The predicate whose instances it gives.
+    pub instance_of: Option<&'p Name>,
 }
 
 impl<'p> Functions<'p> {
     pub(super) fn of(program: &'p Program, members: &Members<'p>) -> Functions<'p> {
         let mut functions =
             Functions { ordered: Vec::new(), any_recursive: false, axioms_recurse: false, ranks: FxHashMap::default() };
-        for (rank, FunctionOrder { index, cycle, is_recursive }) in FunctionOrder::of(program).into_iter().enumerate() {
+        let dependencies = Dependencies::new(program);
+        for (rank, &FunctionOrder { index, cycle, is_recursive }) in dependencies.functions().iter().enumerate() {
             let function = &program.functions[index];
             functions.any_recursive |= is_recursive;
             let opaque = function.annotations.iter().any(|annotation| annotation.key == "opaque");
@@ -67,6 +73,7 @@ impl<'p> Functions<'p> {
                 // A trigger needs an argument.
                 has_snapshot: function.params.is_empty() || function.pres.iter().any(|pre| !pre.is_pure()),
                 is_total,
+                instance_of: termination::instance_of(function),
             });
         }
         let mut axioms = program.domains.iter().flat_map(|domain| &domain.axioms);
@@ -74,7 +81,22 @@ impl<'p> Functions<'p> {
         functions
     }
 
-    fn may_recurse(&self, expr: &Expr) -> bool {
+    pub(super) fn traits(&self) -> impl Hash + use<> {
+        let Functions { any_recursive, axioms_recurse, ordered: _, ranks: _ } = self;
+        (*any_recursive, *axioms_recurse)
+    }
+
+    /// The functions that call this one and are called by it, itself included, if all of them prove that they terminate.
+    pub(crate) fn terminating_cycle(&self, info: &FunctionInfo) -> Option<&[FunctionInfo<'p>]> {
+        let first = self.ordered[..info.rank].iter().rposition(|it| it.cycle != info.cycle).map_or(0, |it| it + 1);
+        let cycle = self.ordered[first..].chunk_by(|a, b| a.cycle == b.cycle).next()?;
+        let terminates =
+            |it: &FunctionInfo| Tuple::among(&it.function.decreases).is_some_and(|it| it.condition.is_none());
+        cycle.iter().all(terminates).then_some(cycle)
+    }
+
+    /// Whether this very node may lead to a function that is recursive.
+    pub(crate) fn may_recurse(&self, expr: &Expr) -> bool {
         match expr.kind() {
             ExprKind::App { function, .. } => {
                 self.ranks.get(&**function).is_none_or(|&rank| self.ordered[rank].may_recurse)

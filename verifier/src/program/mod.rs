@@ -4,6 +4,7 @@ mod functions;
 mod resources;
 mod wands;
 
+use std::hash::Hash;
 use std::sync::OnceLock;
 
 pub(crate) use functions::{FunctionInfo, Functions};
@@ -27,6 +28,7 @@ pub(crate) struct Context<'p> {
     gradual: OnceLock<GradualFacts>,
 }
 
+#[derive(Clone, Copy, Hash)]
 pub(crate) struct GradualFacts {
     /// Some precondition or invariant is precise but hides a `?`, so an exclusion frame may have to name any chunk.
     pub has_exclusion_frames: bool,
@@ -48,6 +50,13 @@ impl<'p> Context<'p> {
             members,
             gradual: OnceLock::new(),
         }
+    }
+
+    /// All that is known of the program as a whole. It is taken apart without `..`, so that nothing is left out unnoticed.
+    pub(crate) fn traits(&self) -> impl Hash + use<> {
+        let Context { precision, functions, resources, gradual: _, program: _, options: _, members: _, results: _ } =
+            self;
+        (precision.is_gradual().then(|| *self.gradual()), functions.traits(), resources.traits())
     }
 
     pub(crate) fn sort(&self, ty: &Type) -> Sort {

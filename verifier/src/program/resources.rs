@@ -1,5 +1,7 @@
 //! The things that permission can be held to: fields, predicates and shapes of wands.
 
+use std::hash::Hash;
+
 use germanium_ir::analysis::Members;
 use germanium_ir::{Expr, ExprKind, Name, Program, Type};
 use rustc_hash::FxHashMap;
@@ -38,8 +40,12 @@ pub(crate) struct Resources {
     named: FxHashMap<Name, ResourceId>,
     /// The shape and the arguments of each wand in the program, by its address.
     wands: FxHashMap<usize, (ResourceId, Vec<Expr>)>,
-    /// A number for each quantified permission, by its address.
+    /// The shape of each wand resource.
+    shapes: FxHashMap<ResourceId, Expr>,
+    /// A number for each `acc` and wand under a quantifier, by its address.
     sites: FxHashMap<usize, usize>,
+    /// Some `perm` reads how much is held of a predicate that has a body.
+    pub measures_predicates: bool,
 }
 
 impl Resources {
@@ -64,11 +70,25 @@ impl Resources {
                     resources.wands.insert(part.address(), (id, args));
                 }
                 ExprKind::Quantified(_) => quantifiers.push(part),
+                ExprKind::CurrentPerm(resource) => {
+                    resources.measures_predicates |= matches!(resource.kind(),
+                        ExprKind::Predicate(name, _) if members.predicates[&**name].body.is_some());
+                }
                 _ => {}
             });
         }
         quantifiers.into_iter().for_each(|quantifier| resources.note_uses(quantifier));
+        resources.shapes = shapes.into_iter().map(|(shape, id)| (id, shape)).collect();
         resources
+    }
+
+    pub(super) fn traits(&self) -> impl Hash + use<> {
+        let Resources { all, shapes, measures_predicates, named: _, wands: _, sites: _ } = self;
+        let describe = |it: &Resource| {
+            let identity = shapes.get(&it.id).cloned().ok_or_else(|| it.name.clone());
+            (identity, it.is_quantified, it.is_trigger)
+        };
+        (Vec::from_iter(all.iter().filter(|it| it.is_quantified || it.is_trigger).map(describe)), *measures_predicates)
     }
 
     fn add<'t>(
@@ -99,11 +119,11 @@ impl Resources {
             }
         }
         if !expr.is_pure() {
-            self.sites.insert(expr.address(), self.sites.len());
             quantified.body.walk(&mut |part| {
                 let location = if let ExprKind::Acc(location, _) = part.kind() { location } else { part };
                 if let Some(id) = self.id_of(location).filter(|_| !part.is_pure()) {
                     self.all[id.0 as usize].is_quantified = true;
+                    self.sites.insert(part.address(), self.sites.len());
                 }
             });
         }
@@ -131,7 +151,7 @@ impl Resources {
         }
     }
 
-    /// The number of a quantified permission of the program.
+    /// The number of the `acc` or the wand of a quantified permission of the program.
     pub(crate) fn site(&self, expr: &Expr) -> usize {
         self.sites[&expr.address()]
     }

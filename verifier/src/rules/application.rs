@@ -24,11 +24,19 @@ impl Executor<'_, '_> {
         let ExprKind::App { function, args, reveal } = expr.kind() else { unreachable!("only applications come here") };
         let info = self.context.functions.get(function);
         let mut values = self.eval_all(state, env, args)?;
+        let is_made = env.definedness != Trust::Unchecked;
+        let may_rely =
+            if is_made { self.descend(state, env, info, &values, expr)? } else { self.horizon == Horizon::Axioms };
         let snapshot = self.consume_precondition(state, env, info, &values, expr)?;
         if info.has_snapshot {
             values.insert(0, snapshot);
         }
-        if !info.is_total && (env.definedness != Trust::Unchecked || self.horizon == Horizon::Axioms) {
+        let sort = self.context.sort(expr.ty());
+        if let Some(predicate) = info.instance_of {
+            return Ok(Term::app(Symbol::Instance(predicate.clone()), values, sort));
+        }
+        // This is the one fact that lets a recursive function's postcondition and definition be used.
+        if may_rely && !info.is_total {
             let holds = Term::app(Symbol::Function(function.clone(), Role::Precondition), values.clone(), Sort::Bool);
             self.define(state, env, holds, state.path.depth);
         }
@@ -36,7 +44,11 @@ impl Executor<'_, '_> {
             self.unfolded.around_recursion.extend(self.unfolded.outermost.clone());
         }
         let role = if info.opaque && !reveal { Role::Limited } else { Role::Full };
-        Ok(Term::app(Symbol::Function(function.clone(), role), values, self.context.sort(expr.ty())))
+        let value = Term::app(Symbol::Function(function.clone(), role), values, sort);
+        if is_made && !info.function.posts.is_empty() {
+            state.path.assume(value.mention());
+        }
+        Ok(value)
     }
 
     fn consume_precondition(

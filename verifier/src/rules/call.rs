@@ -28,6 +28,7 @@ impl Executor<'_, '_> {
             self.havoc_where(&mut state, env, resource, &Term::bool(true));
         }
         let values = self.eval_all(&mut state, env, args)?;
+        values.iter().for_each(|value| state.path.assume(value.mention_applications()));
         let mut contract = env.enter(Specification::Contract(name.clone()), &callee.params, &values, args);
         contract.unfoldings = Some(Vec::new());
         let site = |error| Site {
@@ -41,7 +42,7 @@ impl Executor<'_, '_> {
             let mut post = contract.at(site(Error::Call));
             post.actuals = this.capture_call(&mut state, env, callee, targets, args);
             post.old = Some(state.before.clone());
-            post.checking = Checking::Established;
+            (post.checking, post.handed_over) = (Checking::Established, true);
             this.exclude_frame(&mut state, &callee.pres, env.site.span)?;
             // Such a callee returns all that it still owns, as if its postcondition were imprecise.
             if !this.context.precision.is_completely_precise(&callee.pres) {

@@ -76,7 +76,7 @@ impl Executor<'_, '_> {
 
     fn consume_conjunct(&mut self, mut state: State, env: &Env, expr: &Expr) -> Forked<Term> {
         let snapshot = match expr.kind() {
-            ExprKind::InhaleExhale(_, exhaled) => return self.consume_nested(state, env, Some(exhaled)),
+            ExprKind::InhaleExhale(_, exhaled) => return self.consume_nested(state, &env.inside_half(), Some(exhaled)),
             _ if expr.is_pure() => self.consume_pure(&mut state, env, expr).map(|()| Term::unit())?,
             ExprKind::Binary(BinOp::Implies, condition, then) => {
                 return self.conditional(state, env, condition, |this, state, taken| {
@@ -89,7 +89,7 @@ impl Executor<'_, '_> {
                 });
             }
             ExprKind::Let { var, value, body } => {
-                let inner = self.eval_let(&mut state, env, var, value, body)?;
+                let inner = self.eval_let(&mut state, env, var, value)?;
                 return self.consume_nested(state, &inner, Some(body));
             }
             ExprKind::Quantified(_) => self.consume_quantified(&mut state, env, expr)?,
@@ -103,8 +103,9 @@ impl Executor<'_, '_> {
 
     /// SConsumeValue, through `discharge`.
     pub(super) fn consume_pure(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<()> {
-        // Under a quantifier, nothing is gained by evaluating what needs no proof.
-        if env.assertions == Trust::Unchecked || (!env.bound.is_empty() && self.trusts(&env.assertions)) {
+        // Under a quantifier, nothing is gained by evaluating another member's clause that needs no proof.
+        let is_idle = || env.nesting > 0 && !env.bound.is_empty() && self.trusts(&env.assertions);
+        if env.assertions == Trust::Unchecked || is_idle() {
             return Ok(());
         }
         let env = &Env { incidental: true, ..env.clone() };
@@ -114,7 +115,9 @@ impl Executor<'_, '_> {
             }
             _ => self.eval(state, env, expr)?,
         };
-        self.discharge(state, env, goal, Reason::AssertionFalse(expr.clone()))?;
+        self.discharge(state, env, goal.clone(), Reason::AssertionFalse(expr.clone()))?;
+        // It stays known after the scope that it was proved in, which may be all that the program wants of it.
+        state.path.assume(goal);
         if state.path.is_false() { Err(Stop::Infeasible) } else { Ok(()) }
     }
 }

@@ -11,6 +11,7 @@ use super::branch::Split;
 use super::{Executor, Forked, Result, Stop, single, unsupported};
 use crate::members::is_context_free;
 use crate::state::{Checking, Env, LoopFrame, Site, State, Trust};
+use crate::term::Sort;
 
 /// The body of a method, or a proof script in it.
 pub(crate) struct Body<'p> {
@@ -67,6 +68,18 @@ fn ends_loop(cfg: &Cfg, block: BlockId, stmt: &Stmt) -> bool {
     let StmtKind::If { then, otherwise, .. } = &stmt.kind else { return false };
     matches!((&then.stmts[..], &otherwise.stmts[..]), ([], [Stmt { kind: StmtKind::Goto(_), .. }]))
         && cfg.graph[block].loops.last().is_some_and(is_endless)
+}
+
+/// How many loops one of the edges of this branch leads straight out of.
+fn loops_left(cfg: &Cfg, branch: BlockId) -> usize {
+    let inside = &cfg.graph[branch].loops;
+    let next = |&block: &BlockId| {
+        let is_idle = cfg.graph[block].instructions.is_empty() && cfg.graph[block].loops.starts_with(inside);
+        cfg.successor(block, Edge::Always).filter(|&next| is_idle && cfg.graph[next].rank > cfg.graph[block].rank)
+    };
+    let ends = cfg.graph.neighbors(branch).filter_map(|arm| std::iter::successors(Some(arm), next).last());
+    let staying = ends.map(|end| inside.iter().zip(&cfg.graph[end].loops).take_while(|(a, b)| a == b).count());
+    staying.min().map_or(0, |staying| inside.len() - staying)
 }
 
 /// Whether the statement does no more than assign numbers and truth values that are quickly evaluated.
@@ -138,7 +151,17 @@ impl<'p> Executor<'_, 'p> {
         }
         let site = Site::new(if is_loop { Error::While } else { Error::If }, condition.span());
         let env = state.env(Site { blame: stmt.blame.clone(), ..site });
-        let term = self.eval(&mut state, &env, condition)?;
+        let mut term = self.eval(&mut state, &env, condition)?;
+        let left = if condition.inspects_permissions() { loops_left(&body.cfg, from) } else { 0 };
+        if left > 0 {
+            // Whether a loop ends may be decided in its own heap or in the one after it, so either may be the case.
+            let after = self.joined(&mut state, |this, mut state| {
+                (0..left).for_each(|_| this.leave_loop(&mut state, stmt));
+                let value = this.eval(&mut state, &env, condition)?;
+                single(state, value)
+            })?;
+            term = self.fresh("framed", &[], Sort::Bool).ite(&after, &term);
+        }
         let mut split = Split::new(&state, condition, term);
         if is_loop || ends_loop(&body.cfg, from, stmt) {
             // The body is one side of a split made before the loop, and never excuses what comes after.
@@ -160,7 +183,7 @@ impl<'p> Executor<'_, 'p> {
         let (inside, target) = (&body.cfg.graph[from].loops, &body.cfg.graph[to].loops);
         let staying = inside.iter().zip(target).take_while(|(a, b)| a == b).count();
         for &left in inside[staying..].iter().rev() {
-            self.leave_loop(&mut state, &body.cfg.loops[left]);
+            self.leave_loop(&mut state, body.cfg.loops[left].stmt);
         }
         let at = Cursor { block: to, index: 0 };
         match body.cfg.loop_at(to) {
@@ -191,7 +214,11 @@ impl<'p> Executor<'_, 'p> {
             this.exclude_frame(&mut state, it.invariants, it.stmt.span)?;
             state.frames.push(Arc::new(LoopFrame { heap: state.heap.clone(), imprecise }));
             this.enter(&mut state, Point::LoopHead(id));
-            this.produce_invariant(state, it)
+            let paths = this.produce_invariant(state, it);
+            this.each(paths, |this, state, ()| {
+                this.relate_to_frames(state);
+                Ok(())
+            })
         })
     }
 
@@ -199,7 +226,8 @@ impl<'p> Executor<'_, 'p> {
     fn produce_invariant(&mut self, mut state: State, it: &Loop<'p>) -> Forked<()> {
         state.heap = state.heap.emptied();
         self.havoc(&mut state, it.written.iter().copied());
-        let env = Env { checking: Checking::Established, ..state.env(Site::new(Error::While, it.stmt.span)) };
+        let env = state.env(Site::new(Error::While, it.stmt.span));
+        let env = Env { checking: Checking::Established, handed_over: true, ..env };
         self.produce_clauses(state, &env, it.invariants, None, &|clause| {
             Some(Site::new(Error::ContractNotWellformed, clause.span()))
         })
@@ -213,10 +241,10 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// SExecWhileSkip. Every way out of a loop regains the frame, and checks no invariant.
-    fn leave_loop(&mut self, state: &mut State, it: &Loop<'p>) {
+    fn leave_loop(&mut self, state: &mut State, stmt: &Stmt) {
         let Some(frame) = state.frames.pop() else { return };
         let inner = std::mem::replace(&mut state.heap, frame.heap.clone());
-        self.add_heap(state, &state.env(Site::new(Error::While, it.stmt.span)), &inner);
+        self.add_heap(state, &state.env(Site::new(Error::While, stmt.span)), &inner);
     }
 
     /// SVerifyFinal and SGuardFinish.

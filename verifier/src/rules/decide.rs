@@ -82,7 +82,7 @@ impl Executor<'_, '_> {
             return true;
         }
         let mut answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
-        if answer != Answer::Proved && self.consolidate(state) {
+        if answer != Answer::Proved && (self.consolidate(state) | state.compare_arguments(goal)) {
             answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
         }
         let may_fail = !self.speculating && !state.imprecise;

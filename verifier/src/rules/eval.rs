@@ -1,12 +1,12 @@
 //! Evaluation of pure expressions. It never forks: the sides of a conditional are joined at once.
 
 use germanium_ir::failure::Reason;
-use germanium_ir::{BinOp, Expr, ExprKind, Local, Name};
+use germanium_ir::{BinOp, Expr, ExprKind, Half, Local, Name};
 
 use super::{Executor, Result, Stop, result_name, unsupported};
-use crate::program::{Resource, ResourceKind, is_initial_state};
+use crate::program::{Resource, ResourceKind};
 use crate::state::{Checking, Env, Heap, Polarity, State, Trust};
-use crate::term::{Op, Sort, Term};
+use crate::term::Term;
 
 impl<'c> Executor<'c, '_> {
     /// SEvalLiteral, SEvalVar and the rest; also their deterministic twins SEvalPCLiteral, SEvalPCVar and so on.
@@ -17,7 +17,7 @@ impl<'c> Executor<'c, '_> {
             ExprKind::Null => Ok(Term::null()),
             ExprKind::FullPerm => Ok(Term::full_perm()),
             ExprKind::NoPerm => Ok(Term::no_perm()),
-            ExprKind::Wildcard => Ok(self.wildcard(state, env)),
+            ExprKind::Wildcard => Ok(self.wildcard(env)),
             ExprKind::Var(name) => Ok(self.eval_var(env, name, expr)),
             ExprKind::Result => Ok(self.eval_var(env, &result_name(), expr)),
             ExprKind::Unary(op, operand) => self.eval_unary(state, env, *op, operand),
@@ -42,19 +42,21 @@ impl<'c> Executor<'c, '_> {
             ExprKind::Applying(wand, body) => self.eval_applying(state, env, wand, body),
             ExprKind::Asserting(assertion, body) => self.eval_asserting(state, env, assertion, body),
             ExprKind::Let { var, value, body } => {
-                let inner = self.eval_let(state, env, var, value, body)?;
+                let inner = self.eval_let(state, env, var, value)?;
                 self.eval(state, &inner, body)
             }
             ExprKind::Quantified(quantified) if expr.is_pure() => self.eval_quantified(state, env, quantified, None),
-            ExprKind::InhaleExhale(inhaled, _) if env.polarity == Polarity::Inhale => self.eval(state, env, inhaled),
-            ExprKind::InhaleExhale(_, exhaled) if env.polarity == Polarity::Exhale => self.eval(state, env, exhaled),
+            ExprKind::InhaleExhale(inhaled, exhaled) => match env.half() {
+                Some(Half::Inhaled) => self.eval(state, &env.inside_half(), inhaled),
+                Some(Half::Exhaled) => self.eval(state, &env.inside_half(), exhaled),
+                None => {
+                    Err(unsupported(expr.span(), "An inhale-exhale expression is neither inhaled nor exhaled here."))
+                }
+            },
             ExprKind::Collection(elements) => self.eval_collection(state, env, elements, expr.ty()),
             ExprKind::Map(entries) => self.eval_map(state, env, entries, expr.ty()),
             ExprKind::Update(collection, key, value) => self.eval_update(state, env, collection, key, value),
             ExprKind::Epsilon => Err(unsupported(expr.span(), "epsilon is not supported.")),
-            ExprKind::InhaleExhale(..) => {
-                Err(unsupported(expr.span(), "An inhale-exhale expression is neither inhaled nor exhaled here."))
-            }
             ExprKind::Imprecise
             | ExprKind::Predicate(..)
             | ExprKind::Acc(..)
@@ -74,14 +76,10 @@ impl<'c> Executor<'c, '_> {
         let resources = &self.context.resources;
         let (resource, args) =
             resources.locate(expr).ok_or_else(|| unsupported(expr.span(), "This is not a resource."))?;
-        let mut values = self.eval_all(state, env, args)?;
-        // A callee's wand reads the callee's initial state, so it is none that the caller can name.
-        if resource.kind == ResourceKind::Wand && env.old.is_some() {
-            for (_, value) in args.iter().zip(&mut values).filter(|(arg, _)| is_initial_state(arg)) {
-                *value = self.fresh("state", &[], Sort::Ref);
-                state.path.assume(value.equals(&Term::null()).not());
-            }
-        }
+        let values = match resource.kind {
+            ResourceKind::Wand => self.eval_operands(state, env, expr, args)?,
+            ResourceKind::Field | ResourceKind::Predicate => self.eval_all(state, env, args)?,
+        };
         Ok((resources.get(resource.id), values))
     }
 
@@ -105,7 +103,9 @@ impl<'c> Executor<'c, '_> {
     fn eval_conjunction(&mut self, state: &mut State, env: &Env, conjuncts: &[&Expr]) -> Result<Term> {
         let mut reversed = self.eval_conjuncts(state, env, conjuncts)?;
         reversed.reverse();
-        Ok(Term::all(reversed))
+        let value = Term::all(reversed.iter().cloned());
+        state.keep_operands(&value, reversed.iter().map(|it| (None, it)));
+        Ok(value)
     }
 
     fn eval_conjuncts(&mut self, state: &mut State, env: &Env, conjuncts: &[&Expr]) -> Result<Vec<Term>> {
@@ -139,7 +139,9 @@ impl<'c> Executor<'c, '_> {
         let second =
             self.guarded(state, env, &guard, Some((left, continues)), |this, state| this.eval(state, env, right))?;
         let second = second.unwrap_or_else(|| Term::bool(true));
-        Ok(if continues { first.implies(&second) } else { first.or(&second) })
+        let value = if continues { first.implies(&second) } else { first.or(&second) };
+        state.keep_operands(&value, [(None, &first), (Some(&guard), &second)]);
+        Ok(value)
     }
 
     fn eval_conditional(
@@ -156,27 +158,21 @@ impl<'c> Executor<'c, '_> {
         let otherwise = self.guarded(state, env, &test.not(), Some((condition, false)), |this, state| {
             this.eval(state, env, otherwise)
         })?;
-        match (then, otherwise) {
-            (Some(then), Some(otherwise)) => Ok(test.ite(&then, &otherwise)),
-            (then, otherwise) => then.or(otherwise).ok_or(Stop::Infeasible),
-        }
+        let value = match (&then, &otherwise) {
+            (Some(then), Some(otherwise)) => test.ite(then, otherwise),
+            _ => then.clone().or(otherwise.clone()).ok_or(Stop::Infeasible)?,
+        };
+        let guards = [test.clone(), test.not()];
+        let arms = guards.iter().zip([&then, &otherwise]).filter_map(|(guard, arm)| Some((Some(guard), arm.as_ref()?)));
+        state.keep_operands(&value, arms.chain([(None, &test)]));
+        Ok(value)
     }
 
     /// Returns the environment of the body.
-    pub(crate) fn eval_let(
-        &mut self,
-        state: &mut State,
-        env: &Env,
-        var: &Local,
-        value: &Expr,
-        body: &Expr,
-    ) -> Result<Env> {
+    pub(crate) fn eval_let(&mut self, state: &mut State, env: &Env, var: &Local, value: &Expr) -> Result<Env> {
         let term = self.eval(state, env, value)?;
         // Programs bind a term, even one that they never use, to make triggers fire.
-        let is_use = |it: &Expr| matches!(it.kind(), ExprKind::Var(name) if *name == var.name);
-        if matches!(term.op(), Op::App(_)) && (env.bound.is_empty() || !body.contains(&is_use)) {
-            state.path.assume(term.mention());
-        }
+        state.path.assume(term.mention_applications());
         Ok(env.bind(var, term, value))
     }
 
@@ -203,7 +199,9 @@ impl<'c> Executor<'c, '_> {
     ) -> Result<T> {
         let heap = self.old_heap(state, env, label, old)?;
         let checking = if env.checking == Checking::Now { Checking::Past } else { env.checking };
-        let inner = Env { moment: Some(label.clone()), checking, ..env.clone() };
+        // A callee's initial heap is only a part of the caller's.
+        let handed_over = env.handed_over && label.is_none() && env.old.is_some();
+        let inner = Env { moment: Some(label.clone()), checking, handed_over, ..env.clone() };
         let (current, consumption) = (std::mem::replace(&mut state.heap, heap), state.consumption.take());
         let outcome = inside(self, state, &inner);
         (state.heap, state.consumption) = (current, consumption);
@@ -233,5 +231,19 @@ impl<'c> Executor<'c, '_> {
             heap.floor = heap.floor.max(state.path.depth);
         }
         Ok(heap)
+    }
+}
+
+impl State {
+    /// Whatever is evaluated reaches the solver, under its guard, also if simplifying `value` has dropped it.
+    pub(super) fn keep_operands<'t>(
+        &mut self,
+        value: &Term,
+        operands: impl IntoIterator<Item = (Option<&'t Term>, &'t Term)>,
+    ) {
+        for (guard, operand) in operands.into_iter().filter(|(_, operand)| !value.retains(operand)) {
+            let mentions = operand.mention_applications();
+            self.path.assume(guard.map_or(mentions.clone(), |guard| guard.implies(&mentions)));
+        }
     }
 }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
-use germanium_ir::{Expr, ExprKind, Local, Name, Span, Stmt, StmtId, StmtKind};
+use germanium_ir::{Expr, ExprKind, Local, Span, Stmt, StmtKind};
 
 use super::control::Body;
 use super::permissions::{Access, parts};
 use super::{Executor, Forked, Result, Stop, single, unsupported};
-use crate::state::{Amount, Chunk, Env, Labelled, PathCondition, Site, State};
-use crate::term::{Builtin, Op, Sort, Symbol, Term};
+use crate::state::{Amount, Chunk, Env, Labelled, Site, State};
+use crate::term::{Builtin, Op, Term};
 
 impl<'p> Executor<'_, 'p> {
     pub(super) fn exec(&mut self, mut state: State, body: &Body<'p>, stmt: &'p Stmt) -> Forked<()> {
@@ -107,55 +107,6 @@ impl<'p> Executor<'_, 'p> {
             );
             Ok(())
         })
-    }
-
-    /// SExecAlloc. The object is born after all that the state holds, which tells it from each in one fact.
-    fn exec_new(&mut self, state: &mut State, env: &Env, id: StmtId, target: &Local, fields: &[Name]) {
-        let number = self.symbols.number();
-        let object = Term::app(Symbol::Allocation(number), [], Sort::Ref);
-        let birth = |object: &Term| object.apply(Builtin::Birth, &[]);
-        let State { store, heap, path, born, .. } = &mut *state;
-        let mut assume_older = |path: &mut PathCondition, term: &Term, exists: &Term| match term.sort() {
-            Sort::Ref if matches!(term.op(), Op::App(Symbol::Allocation(_))) || born.contains(term) => {}
-            Sort::Ref => {
-                born.extend(exists.is_true().then(|| term.clone()));
-                path.assume(exists.implies(&birth(term).lt(&Term::int(number))));
-            }
-            Sort::Set(element) | Sort::Seq(element) if **element == Sort::Ref => {
-                path.assume(exists.implies(&term.apply(Builtin::Contains, std::slice::from_ref(&object)).not()));
-            }
-            _ => {}
-        };
-        let always = Term::bool(true);
-        store.values().for_each(|term| assume_older(path, term, &always));
-        for chunk in heap.iter().flat_map(|(_, holding)| holding.chunks.iter().chain(&holding.optimistic)) {
-            // After a join, only some of the paths may have the chunk.
-            let is_partial = self.speculating && !chunk.perm.is_one() && !path.knows(&chunk.perm.is_positive());
-            let exists = if is_partial { &chunk.perm.is_positive() } else { &always };
-            chunk.args.iter().chain([&chunk.value]).for_each(|term| assume_older(path, term, exists));
-        }
-        state.path.assume(
-            birth(&object)
-                .equals(&Term::int(number))
-                .and(&Term::builtin(Builtin::Birth, [Term::null()]).lt(&Term::int(0))),
-        );
-        state.store.insert(target.name.clone(), object.clone());
-        self.enter(state, Point::Produce(id));
-        for field in fields.iter().map(|name| self.context.members.fields[&**name]) {
-            let Some(resource) = self.context.resources.named(&field.name) else { continue };
-            let location = Expr::new(
-                ExprKind::Field(Expr::var(target, target.span), field.name.clone()),
-                field.ty.clone(),
-                target.span,
-            );
-            let mut chunk = Chunk::new(
-                vec![object.clone()],
-                Term::full_perm(),
-                self.fresh(&field.name, &[], resource.value.clone()),
-            );
-            chunk.origin = self.capture_origin(state, env, &location);
-            self.add(state, env, resource, chunk);
-        }
     }
 
     /// SExecAssert and SGuardAssert. Only `assert ? && ..` is judged as in an imprecise state; the heaps and the

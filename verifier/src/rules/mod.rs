@@ -13,6 +13,7 @@ mod decide;
 mod eval;
 mod exec;
 mod explore;
+mod extensionality;
 mod join;
 mod operators;
 mod permissions;
@@ -22,6 +23,7 @@ mod quantified;
 mod quantifier;
 mod scope;
 mod symbols;
+mod termination;
 mod wands;
 
 use germanium_ir::failure::Failure;
@@ -46,6 +48,8 @@ pub(crate) struct Executor<'c, 'p> {
     pub horizon: Horizon,
     pub solver: Solver<'c>,
     pub exhale_mode: crate::ExhaleMode,
+    /// The member uses predicate instances as values, so unfolding one says which are nested in it.
+    pub tracks_nesting: bool,
     symbols: Symbols,
     pub recorder: Recorder,
     /// Paths are being joined, and a failure will be looked into path by path.
@@ -101,6 +105,12 @@ pub(crate) fn single<T>(state: State, value: T) -> Forked<T> {
     Ok(vec![Ok((state, value))])
 }
 
+/// The first stop among these paths, other than being infeasible.
+pub(crate) fn all_succeed<T>(paths: Forked<T>) -> Result<()> {
+    let stops = paths.unwrap_or_else(|stop| vec![Err(stop)]).into_iter().filter_map(Result::err);
+    stops.into_iter().find(|stop| !matches!(stop, Stop::Infeasible)).map_or(Ok(()), Err)
+}
+
 pub(crate) fn unsupported(span: Span, message: impl Into<String>) -> Stop {
     Stop::Unsupported(Box::new(Diagnostic::new(DiagnosticKind::Unsupported, span, message)))
 }
@@ -115,6 +125,7 @@ impl<'c, 'p> Executor<'c, 'p> {
             symbols: Symbols::new(owner),
             recorder: Recorder::default(),
             speculating: false,
+            tracks_nesting: false,
             locals: Vec::new(),
             failures: Vec::new(),
             diagnostics: Vec::new(),

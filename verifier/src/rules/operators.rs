@@ -47,7 +47,9 @@ impl Executor<'_, '_> {
             BinOp::Index => self.require_key(state, env, (left, &a), (right, &b))?,
             _ => {}
         }
-        Ok(binary(op, &a, &b))
+        let value = binary(op, &a, &b);
+        state.keep_operands(&value, [(None, &a), (None, &b)]);
+        Ok(value)
     }
 
     pub(super) fn eval_update(

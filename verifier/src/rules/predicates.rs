@@ -5,7 +5,7 @@ use germanium_ir::residual::Point;
 use germanium_ir::{Expr, ExprKind, StmtId};
 
 use super::permissions::{Access, parts};
-use super::{Executor, Forked, Result, single, unsupported};
+use super::{Executor, Forked, Result, all_succeed, single, unsupported};
 use crate::state::{Amount, Checking, Chunk, Env, Specification, State};
 use crate::term::{Sort, Symbol, Term};
 
@@ -22,14 +22,26 @@ impl<'c> Executor<'c, '_> {
     pub(super) fn exec_fold(&mut self, mut state: State, env: &Env, id: StmtId, acc: &Expr) -> Forked<()> {
         let Instance { access, body, inner } = self.eval_instance(&mut state, env, acc)?;
         self.enter(&mut state, Point::Consume(id));
-        let paths = self.consume(state, &Env { wants_snapshot: true, ..inner }, body);
+        let paths = self.consume(state, &Env { wants_snapshot: true, ..inner.clone() }, body);
         self.each(paths, |this, state, snapshot| {
+            if inner.scale.is_some() && !this.context.frames_every_fraction(&access.resource.name) {
+                this.require_framed(state, &inner, body, &snapshot)?;
+            }
             let mut chunk = Chunk::new(access.args.clone(), access.amount.term.clone(), snapshot.clone());
             chunk.origin = this.capture_origin(state, env, access.location);
             this.add(state, env, access.resource, chunk);
             this.trigger(state, env, &access, snapshot);
             Ok(())
         })
+    }
+
+    /// The body of a fraction must read only what that owns, or it could be made false while it is folded.
+    fn require_framed(&mut self, state: &State, env: &Env, body: &[Expr], snapshot: &Term) -> Result<()> {
+        let mut aside = State { heap: state.heap.emptied(), reserve: Vec::new(), ..state.clone() };
+        aside.recording.point = None;
+        aside.path.branch(Term::bool(true));
+        let env = Env { checking: Checking::Established, ..env.clone() };
+        all_succeed(self.produce(aside, &env, body, Some(snapshot.clone())))
     }
 
     /// SExecUnfold and SGuardUnfold.
@@ -39,12 +51,7 @@ impl<'c> Executor<'c, '_> {
         let paths = self.open_instance(state, env, &instance.access);
         self.then(paths, |this, mut state, (snapshot, _)| {
             this.enter(&mut state, Point::Produce(id));
-            this.produce(
-                state,
-                &Env { checking: Checking::Established, ..instance.inner.clone() },
-                instance.body,
-                Some(snapshot),
-            )
+            this.produce_body_of(state, &instance, snapshot)
         })
     }
 
@@ -55,7 +62,6 @@ impl<'c> Executor<'c, '_> {
             return Ok(self.fresh("unfolding", &env.bound, self.context.sort(body.ty())));
         }
         let mut instance = self.eval_instance(state, env, acc)?;
-        instance.inner.checking = Checking::Established;
         instance.inner.unfoldings = Some(
             env.unfoldings
                 .as_ref()
@@ -67,7 +73,7 @@ impl<'c> Executor<'c, '_> {
             state.step_aside(body);
             let paths = this.open_instance(state, &env.side_condition(), &instance.access);
             this.then(paths, |this, state, (snapshot, trigger)| {
-                let paths = this.produce(state, &instance.inner, instance.body, Some(snapshot));
+                let paths = this.produce_body_of(state, &instance, snapshot);
                 let outer = this.unfolded.outermost.clone();
                 this.unfolded.outermost.get_or_insert(trigger);
                 let values = this.each(paths, |this, state, ()| this.eval(state, &within, body));
@@ -75,6 +81,16 @@ impl<'c> Executor<'c, '_> {
                 values
             })
         })
+    }
+
+    fn produce_body_of(
+        &mut self,
+        state: State,
+        Instance { access, body, inner }: &Instance,
+        snapshot: Term,
+    ) -> Forked<()> {
+        let unfolded = self.instance(access.resource, &access.args, &snapshot);
+        self.produce(state, &Env { checking: Checking::Established, unfolded, ..inner.clone() }, body, Some(snapshot))
     }
 
     fn eval_instance<'a>(&mut self, state: &mut State, env: &Env, acc: &'a Expr) -> Result<Instance<'a>>

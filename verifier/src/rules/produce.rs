@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use germanium_ir::{BinOp, Expr, ExprKind};
+use germanium_ir::{BinOp, Expr, ExprKind, Half};
 
 use super::{Executor, Forked, Stop, single};
+use crate::members::Horizon;
 use crate::program::ResourceKind;
 use crate::state::{Checking, Chunk, Env, Polarity, Site, State};
-use crate::term::Term;
+use crate::term::{Op, Symbol, Term};
 
 /// A top-level conjunct, with the environment of its clause.
 pub(super) struct Conjunct<'e> {
@@ -41,7 +42,8 @@ impl Executor<'_, '_> {
         snapshot: Option<Term>,
         site: &dyn Fn(&Expr) -> Option<Site>,
     ) -> Forked<()> {
-        let mut env = Env { polarity: Polarity::Inhale, ..env.clone() };
+        let polarity = if env.polarity == Polarity::Mirrored { Polarity::Mirrored } else { Polarity::Inhale };
+        let mut env = Env { polarity, ..env.clone() };
         let imprecise = self.context.precision.is_imprecise(formula);
         if imprecise {
             self.become_imprecise(&mut state, formula[0].span())?;
@@ -52,31 +54,9 @@ impl Executor<'_, '_> {
     }
 
     /// SProduceConjunction. The snapshot is a pair tree over the impure conjuncts.
-    fn produce_conjuncts(
-        &mut self,
-        mut state: State,
-        conjuncts: Vec<Conjunct>,
-        mut snapshot: Option<Term>,
-    ) -> Forked<()> {
-        let mut impure = conjuncts.iter().filter(|conjunct| !conjunct.expr.is_pure()).count();
-        if let Some(snapshot) = snapshot.as_ref().filter(|_| impure == 0) {
-            state.path.assume(snapshot.equals(&Term::unit()));
-        }
-        let mut parts = Vec::new();
-        for conjunct in conjuncts {
-            impure -= usize::from(!conjunct.expr.is_pure());
-            let part = match &snapshot {
-                _ if conjunct.expr.is_pure() => None,
-                Some(whole) if impure > 0 => {
-                    let (first, rest, shape) = whole.split();
-                    state.path.assume(shape);
-                    snapshot = Some(rest);
-                    Some(first)
-                }
-                last => last.clone(),
-            };
-            parts.push((conjunct, part));
-        }
+    fn produce_conjuncts(&mut self, mut state: State, conjuncts: Vec<Conjunct>, snapshot: Option<Term>) -> Forked<()> {
+        let snapshots = state.divide_snapshot(snapshot, conjuncts.iter().map(|conjunct| conjunct.expr));
+        let parts = Vec::from_iter(conjuncts.into_iter().zip(snapshots));
         self.sequence(state, (), &parts, &mut |this, state, (), (it, part)| {
             this.produce_conjunct(state, &it.env, it.expr, part.clone())
         })
@@ -89,7 +69,10 @@ impl Executor<'_, '_> {
 
     fn produce_conjunct(&mut self, mut state: State, env: &Env, expr: &Expr, snapshot: Option<Term>) -> Forked<()> {
         match expr.kind() {
-            ExprKind::InhaleExhale(inhaled, _) => return self.produce_nested(state, env, Some(inhaled), snapshot),
+            ExprKind::InhaleExhale(inhaled, exhaled) => {
+                let half = if env.half() == Some(Half::Exhaled) { exhaled } else { inhaled };
+                return self.produce_nested(state, &env.inside_half(), Some(half), snapshot);
+            }
             _ if expr.is_pure() => self.produce_pure(&mut state, env, expr)?,
             ExprKind::Binary(BinOp::Implies, condition, then) => {
                 return self.conditional(state, env, condition, |this, state, taken| {
@@ -102,7 +85,7 @@ impl Executor<'_, '_> {
                 });
             }
             ExprKind::Let { var, value, body } => {
-                let inner = self.eval_let(&mut state, env, var, value, body)?;
+                let inner = self.eval_let(&mut state, env, var, value)?;
                 return self.produce_nested(state, &inner, Some(body), snapshot);
             }
             ExprKind::Quantified(_) => self.produce_quantified(&mut state, env, expr, snapshot)?,
@@ -117,7 +100,13 @@ impl Executor<'_, '_> {
         if state.path.refutes(&fact) {
             return Err(Stop::Infeasible);
         }
-        state.path.assume(fact);
+        // A function's definition carries the plain facts of what it unfolds, so that a getter's callers have them too.
+        let is_exposed = matches!(self.horizon, Horizon::Function(_)) && env.nesting > 0 && is_plain(&fact);
+        if is_exposed {
+            self.define(state, env, fact, state.path.depth)
+        } else {
+            state.path.assume(fact)
+        }
         Ok(())
     }
 
@@ -142,10 +131,55 @@ impl Executor<'_, '_> {
             }
         };
         let mut chunk = Chunk::new(access.args, access.amount.term, value);
+        match access.resource.kind {
+            ResourceKind::Field => state.recall_birth(&chunk),
+            ResourceKind::Predicate => self.assume_nested(state, env, access.resource, &chunk),
+            ResourceKind::Wand if env.nesting == 0 && !self.trusts(&env.definedness) => {
+                self.check_framing(state, env, expr)
+            }
+            ResourceKind::Wand => {}
+        }
         if access.resource.kind != ResourceKind::Wand {
             chunk.origin = self.capture_origin(state, env, access.location);
         }
         self.add(state, env, access.resource, chunk);
         Ok(())
     }
+}
+
+impl State {
+    /// The snapshot of each of these conjuncts. That of the whole is a pair tree over the impure ones.
+    pub(super) fn divide_snapshot<'e>(
+        &mut self,
+        mut snapshot: Option<Term>,
+        conjuncts: impl Iterator<Item = &'e Expr> + Clone,
+    ) -> Vec<Option<Term>> {
+        let mut impure = conjuncts.clone().filter(|conjunct| !conjunct.is_pure()).count();
+        if let Some(snapshot) = snapshot.as_ref().filter(|_| impure == 0) {
+            self.path.assume(snapshot.equals(&Term::unit()));
+        }
+        let part = |conjunct: &Expr| {
+            impure -= usize::from(!conjunct.is_pure());
+            match &snapshot {
+                _ if conjunct.is_pure() => None,
+                Some(whole) if impure > 0 => {
+                    let (first, rest, shape) = whole.split();
+                    self.path.assume(shape);
+                    snapshot = Some(rest);
+                    Some(first)
+                }
+                last => last.clone(),
+            }
+        };
+        conjuncts.map(part).collect()
+    }
+}
+
+/// Whether a fact is linear, and sets off no quantifier of the program's.
+fn is_plain(fact: &Term) -> bool {
+    !fact.contains(&|part| match part.op() {
+        Op::Mul | Op::Div | Op::Mod => !part.args().iter().any(Term::is_literal),
+        Op::App(symbol) => !matches!(symbol, Symbol::Builtin(_)),
+        op => matches!(op, Op::Quantified { .. } | Op::Interpreted(_)),
+    })
 }

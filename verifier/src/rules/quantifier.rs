@@ -2,7 +2,7 @@
 
 use germanium_ir::failure::Reason;
 use germanium_ir::print::{Notation, Viper};
-use germanium_ir::{Expr, ExprKind, Local, Name, Quantified};
+use germanium_ir::{Expr, ExprKind, Local, Name, Quantified, Quantifier};
 use rustc_hash::FxHashMap;
 
 use super::{Executor, Result};
@@ -17,6 +17,14 @@ pub(super) struct Evaluated {
     in_trigger: bool,
 }
 
+/// A quantifier without its body.
+pub(super) struct Binder<'b> {
+    pub quantifier: Quantifier,
+    pub vars: &'b [Local],
+    pub triggers: &'b [Vec<Expr>],
+    pub weight: Option<u32>,
+}
+
 impl Executor<'_, '_> {
     /// Evaluates the body once, for arbitrary values of the variables.
     ///
@@ -29,18 +37,24 @@ impl Executor<'_, '_> {
         quantified: &Quantified,
         goal: Option<&Expr>,
     ) -> Result<Term> {
-        let (inner, variables) = self.bind_variables(env, &quantified.vars);
+        let Quantified { quantifier, vars, triggers, body, weight } = quantified;
+        let binder = Binder { quantifier: *quantifier, vars, triggers, weight: *weight };
+        self.quantify(state, env, binder, goal, |this, state, env| this.eval(state, env, body))
+    }
+
+    pub(super) fn quantify(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        binder: Binder,
+        goal: Option<&Expr>,
+        body: impl FnOnce(&mut Self, &mut State, &Env) -> Result<Term>,
+    ) -> Result<Term> {
+        let (inner, variables) = self.bind_variables(env, binder.vars);
         let scope = state.open();
-        let (body, triggers) = self.with_triggers(state, &inner, &variables, &quantified.triggers, |this, state| {
-            this.eval(state, &inner, &quantified.body)
-        })?;
-        let term = Term::quantified(
-            quantified.quantifier,
-            &variables,
-            &triggers,
-            body.clone(),
-            quantified.weight.unwrap_or(1),
-        );
+        let (body, triggers) =
+            self.with_triggers(state, &inner, &variables, binder.triggers, |this, state| body(this, state, &inner))?;
+        let term = Term::quantified(binder.quantifier, &variables, &triggers, body.clone(), binder.weight.unwrap_or(1));
         let goal = goal.filter(|_| !state.path.knows(&term));
         if let Some(expr) = goal {
             // The solver overlooks the terms in conjuncts that it has not yet tried to refute.

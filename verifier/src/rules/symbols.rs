@@ -41,6 +41,11 @@ impl Executor<'_, '_> {
         Term::app(self.symbols.fresh(hint), args, sort)
     }
 
+    /// A positive amount for each choice of `args`, about which nothing else is known.
+    pub(crate) fn fresh_wildcard(&mut self, args: &[Term]) -> Term {
+        Term::app(Symbol::Wildcard { owner: self.symbols.owner, index: self.symbols.number() }, args, Sort::Perm)
+    }
+
     /// The symbol whose definition is a function of `key`, applied to the bound variables in the key and then to `args`.
     ///
     /// Asking again gives the same symbol, so that what is evaluated twice is syntactically equal.

@@ -398,6 +398,8 @@ fn name_of(signature: &Signature) -> String {
         Symbol::Builtin(builtin) => format!("%{}.{}", builtin.name(), signature.range),
         Symbol::Fresh { hint, owner: u32::MAX, index } => format!("{hint}?{index}.{}", signature.range),
         Symbol::Fresh { hint, owner, index } => format!("{hint}@{index}@{owner}"),
+        Symbol::Wildcard { owner, index } => format!("%wildcard@{index}@{owner}"),
+        Symbol::Instance(name) => format!("{name}%instance"),
         Symbol::Allocation(index) => format!("%new@{index}"),
         Symbol::Domain(name) => format!("{name}%"),
         Symbol::Function(name, Role::Full) => format!("{name}%full"),

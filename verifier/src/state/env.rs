@@ -1,8 +1,10 @@
+use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use germanium_ir::failure::Error;
-use germanium_ir::{Blame, Expr, ExprKind, Local, Name, Span};
+use germanium_ir::termination::Tuple;
+use germanium_ir::{Blame, Expr, ExprKind, Half, Local, Name, Span};
 
 use super::{Heap, Store};
 use crate::term::Term;
@@ -41,6 +43,23 @@ pub(crate) struct Env {
     pub checking: Checking,
     /// The predicates whose bodies are being produced by an `unfolding`, once those are counted.
     pub unfoldings: Option<Vec<Name>>,
+    /// The formula being produced was consumed in another heap, so what `perm` and `forperm` saw there is unknown.
+    pub handed_over: bool,
+    /// The predicate instance whose body is being produced, if instances are measures.
+    pub unfolded: Option<Term>,
+    /// Set while a function is being proved to terminate.
+    pub descent: Option<Rc<Descent>>,
+}
+
+/// What the applications in a function must stay below.
+#[derive(Clone)]
+pub(crate) struct Descent {
+    /// Shared by the functions that call this one and are called by it.
+    pub cycle: usize,
+    /// The function's clause, as it reads at entry. `None` inside a measure, where no call has an obligation.
+    pub tuple: Option<Tuple>,
+    pub params: Store,
+    pub in_precondition: bool,
 }
 
 /// What a failure is blamed on.
@@ -64,6 +83,8 @@ pub(crate) struct Amount {
 pub(crate) enum Polarity {
     Inhale,
     Exhale,
+    /// It is produced, but with the halves of `[A, B]` that an exhale would take.
+    Mirrored,
     Neither,
 }
 
@@ -126,6 +147,9 @@ impl Env {
             optimistic: false,
             checking: Checking::Now,
             unfoldings: None,
+            handed_over: false,
+            unfolded: None,
+            descent: None,
         }
     }
 
@@ -140,6 +164,8 @@ impl Env {
             store: names().zip(values.iter().cloned()).collect(),
             actuals: self.actuals.with(names().zip(args.iter().cloned()).collect()),
             scale: None,
+            unfolded: None,
+            polarity: if self.polarity == Polarity::Mirrored { Polarity::Inhale } else { self.polarity },
             nesting: self.nesting + 1,
             definedness: if self.definedness == Trust::Unchecked {
                 Trust::Unchecked
@@ -154,12 +180,41 @@ impl Env {
     pub(crate) fn side_condition(&self) -> Env {
         // A wildcard that scales the enclosing body has been chosen already.
         let scale = self.scale.clone().map(|scale| Amount { wildcard: false, ..scale });
-        Env { assertions: self.definedness.clone(), scale, ..self.clone() }
+        Env { assertions: self.definedness.clone(), scale, unfolded: None, ..self.clone() }
+    }
+
+    /// The half of `[A, B]` that counts here.
+    pub(crate) fn half(&self) -> Option<Half> {
+        match self.polarity {
+            Polarity::Inhale => Some(Half::Inhaled),
+            Polarity::Exhale | Polarity::Mirrored => Some(Half::Exhaled),
+            Polarity::Neither => None,
+        }
+    }
+
+    /// The environment inside `[A, B]`, where each half speaks of the heap that it is read in.
+    pub(crate) fn inside_half(&self) -> Env {
+        Env { handed_over: false, ..self.clone() }
+    }
+
+    /// For the arguments of an `acc` or a wand. As in Silicon, the functions in those of a precondition need not
+    /// promise to terminate. A precondition cannot recurse, so they are assumed to, like any function without a clause.
+    pub(crate) fn for_resource(&self) -> Cow<'_, Env> {
+        match self.descent.as_ref().filter(|it| it.in_precondition) {
+            Some(descent) => Cow::Owned(Env { descent: Some(descent.without_obligations()), ..self.clone() }),
+            None => Cow::Borrowed(self),
+        }
     }
 
     pub(crate) fn bind(&self, var: &Local, value: Term, expr: &Expr) -> Env {
         let actuals = self.actuals.with(vec![(var.name.clone(), expr.clone())]);
         Env { store: self.store.update(var.name.clone(), value), actuals, ..self.clone() }
+    }
+}
+
+impl Descent {
+    pub(crate) fn without_obligations(&self) -> Rc<Descent> {
+        Rc::new(Descent { tuple: None, ..self.clone() })
     }
 }
 

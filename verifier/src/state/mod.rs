@@ -7,7 +7,7 @@ mod trail;
 
 use std::sync::Arc;
 
-pub(crate) use env::{Actuals, Amount, Checking, Env, Polarity, Site, Specification, Trust};
+pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Site, Specification, Trust};
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, Name};
 pub(crate) use heap::{Chunk, Heap, Holding, QuantifiedChunk};
@@ -39,8 +39,8 @@ pub(crate) struct State {
     /// Inside `package`, the heaps that may give to the footprint, innermost first.
     pub reserve: Vec<Heap>,
     pub package: Option<Arc<Package>>,
-    /// The references that are known to be older than the next allocation.
-    pub born: imbl::GenericHashSet<Term, rustc_hash::FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>,
+    /// The references and snapshots that are known to be older than an allocation, with its number.
+    pub born: imbl::GenericHashMap<Term, u32, rustc_hash::FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>,
     pub trail: Trail,
     pub recording: Recording,
 }

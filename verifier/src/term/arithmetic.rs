@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Euclid, One, Signed, Zero};
 
-use super::{Op, Sort, Term};
+use super::{Op, Sort, Symbol, Term};
 
 /// Products of literals are folded only up to this size, so that repeated squaring cannot fill memory.
 const FOLDED_BITS: u64 = 1 << 12;
@@ -150,6 +150,7 @@ impl Term {
         match (self.as_number(), other.as_number(), other.as_conditional_amount()) {
             (Some(a), Some(b), _) => Term::bool(a < b),
             _ if self == other => Term::bool(false),
+            _ if self.is_zero() && other.is_wildcard() => Term::bool(true),
             (Some(a), _, Some((condition, amount))) if !a.is_negative() => condition.and(&self.lt(amount)),
             _ => Term::raw(Op::Lt, [self.clone(), other.clone()], Sort::Bool),
         }
@@ -157,7 +158,7 @@ impl Term {
 
     pub(crate) fn le(&self, other: &Term) -> Term {
         match (self.as_conditional_amount(), other.as_conditional_amount()) {
-            _ if self == other => Term::bool(true),
+            _ if self == other || (self.is_zero() && other.is_wildcard()) => Term::bool(true),
             (Some((condition, a)), Some((same, b))) if condition == same => condition.implies(&a.le(b)),
             (Some((condition, amount)), _) if other.is_literal() => {
                 condition.ite(&amount.le(other), &other.is_non_negative())
@@ -174,6 +175,10 @@ impl Term {
 
     pub(crate) fn is_positive(&self) -> Term {
         Term::zero(self.sort()).lt(self)
+    }
+
+    pub(crate) fn is_wildcard(&self) -> bool {
+        matches!(self.op(), Op::App(Symbol::Wildcard { .. }))
     }
 
     pub(crate) fn is_non_negative(&self) -> Term {

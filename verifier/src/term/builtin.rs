@@ -104,10 +104,6 @@ impl Term {
         Term::app(Symbol::Builtin(Builtin::Empty), [], sort)
     }
 
-    pub(crate) fn mention(&self) -> Term {
-        if self.args().is_empty() { Term::bool(true) } else { self.apply(Builtin::Mention, &[]) }
-    }
-
     pub(crate) fn unit() -> Term {
         Term::builtin(Builtin::Unit, [])
     }
@@ -133,6 +129,14 @@ impl Term {
         let (first, second) = (self.apply(Builtin::First, &[]), self.apply(Builtin::Second, &[]));
         let shape = self.equals(&Term::builtin(Builtin::Combine, [first.clone(), second.clone()]));
         (first, second, shape)
+    }
+
+    /// The snapshots that this is a part of, innermost first.
+    pub(crate) fn wholes(&self) -> impl Iterator<Item = &Term> {
+        fn whole(part: &Term) -> Option<&Term> {
+            part.args().first().filter(|_| part.is(Builtin::First) || part.is(Builtin::Second))
+        }
+        std::iter::successors(whole(self), |it| whole(it))
     }
 
     pub(crate) fn wrap(&self) -> Term {

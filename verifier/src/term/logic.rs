@@ -101,6 +101,8 @@ impl Term {
         match (self.as_bool(), other.as_bool()) {
             _ if self == other => Term::bool(true),
             _ if is_value(self) && is_value(other) => Term::bool(false),
+            // A snapshot is a finite tree.
+            _ if self.wholes().any(|it| it == other) || other.wholes().any(|it| it == self) => Term::bool(false),
             (Some(value), _) => {
                 if value {
                     other.clone()

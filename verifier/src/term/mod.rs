@@ -5,6 +5,7 @@
 mod arithmetic;
 mod builtin;
 mod logic;
+mod mention;
 mod pattern;
 mod sort;
 mod substitute;
@@ -79,6 +80,11 @@ pub(crate) enum Symbol {
         owner: u32,
         index: u32,
     },
+    /// A positive amount, numbered like a fresh symbol.
+    Wildcard {
+        owner: u32,
+        index: u32,
+    },
     /// The object of an allocation; all others are different.
     Allocation(u32),
     /// With its type arguments in its name.
@@ -86,6 +92,8 @@ pub(crate) enum Symbol {
     Function(Name, Role),
     /// Holds of a predicate instance that was folded or unfolded.
     PredicateTrigger(Name),
+    /// An instance of this predicate as a value, from its snapshot and its arguments.
+    Instance(Name),
 }
 
 /// The four symbols of a heap-dependent function.

@@ -70,7 +70,7 @@ pub(crate) fn of_collection(sort: &Sort) -> Axioms {
     cache.entry(sort.clone()).or_insert_with(build).clone()
 }
 
-/// The axioms of a function of snapshots or value maps.
+/// The axioms of a wildcard, or of a function of snapshots or value maps.
 pub(crate) fn of_builtin(signature: &Signature) -> Option<Axiom> {
     let var = |name: &str, sort: &Sort| Term::var(name, 0, sort.clone());
     match signature.symbol {
@@ -85,6 +85,14 @@ pub(crate) fn of_builtin(signature: &Signature) -> Option<Axiom> {
             let wrapped = value.apply(Builtin::Wrap, &[]);
             let unwrapped = Term::app(Symbol::Builtin(Builtin::Unwrap), [wrapped.clone()], value.sort().clone());
             Some(Axiom::triggered(std::slice::from_ref(&value), &[vec![wrapped]], unwrapped.equals(&value)))
+        }
+        Symbol::Wildcard { .. } => {
+            let args =
+                Vec::from_iter(signature.domain.iter().enumerate().map(|(at, sort)| Term::var("x", at, sort.clone())));
+            let wildcard = Term::app(signature.symbol.clone(), args.clone(), Sort::Perm);
+            // `is_positive` would be simplified to `true`, which this axiom is the warrant for.
+            let positive = wildcard.le(&Term::no_perm()).not();
+            Some(Axiom::triggered(&args, &[vec![wildcard]], positive))
         }
         Symbol::Builtin(Builtin::SnapshotOf) => Some(extensionality(&signature.domain[0])),
         _ => None,

@@ -7,7 +7,7 @@ use super::Checker;
 use super::exprs::Place;
 use crate::analysis::{Members, Precision, Recursion, applied_functions};
 use crate::print::{Notation, Viper};
-use crate::{Decreases, Domain, Expr, ExprKind, Function, Method, Name, Predicate, Program};
+use crate::{Decreases, DiagnosticKind, Domain, Expr, ExprKind, Function, Method, Name, Predicate, Program};
 
 /// A test for a kind of expression that some place forbids, and the message if it is found there.
 type Ban = (fn(&ExprKind) -> bool, &'static str);
@@ -182,7 +182,11 @@ impl<'p> Checker<'p> {
         formula.walk(&mut |it| {
             if matches!(it.kind(), ExprKind::InhaleExhale(..)) && !it.is_pure() {
                 let detail = "In a predicate or a function's precondition, an inhale-exhale assertion must be pure.";
-                self.unsupported(it.span(), format!("{} is not supported. {detail}", Viper.expr(it)));
+                self.report(
+                    DiagnosticKind::Undefined,
+                    it.span(),
+                    format!("{} is not supported. {detail}", Viper.expr(it)),
+                );
             }
         });
     }

@@ -1,38 +1,8 @@
-//! What `decreases` clauses say, and the rules that they must keep.
+//! The rules that `decreases` clauses must keep.
 
 use germanium_ir::analysis::Recursion;
+use germanium_ir::termination::Tuple;
 use germanium_ir::{Decreases, Diagnostic, DiagnosticKind, Expr, ExprKind, Function, Program, Span, StmtKind};
-
-/// `decreases measures if condition`
-#[derive(Clone)]
-pub(super) struct Tuple {
-    pub(super) measures: Vec<Expr>,
-    pub(super) condition: Option<Expr>,
-    pub(super) span: Span,
-}
-
-impl Tuple {
-    pub(super) fn among(clauses: &[Decreases]) -> Option<Tuple> {
-        clauses.iter().find_map(|clause| match clause.clone() {
-            Decreases::Tuple { measures, condition, span } => Some(Tuple { measures, condition, span }),
-            _ => None,
-        })
-    }
-
-    pub(super) fn map(&self, mut f: impl FnMut(&Expr) -> Expr) -> Tuple {
-        let measures = self.measures.iter().map(&mut f).collect();
-        Tuple { measures, condition: self.condition.as_ref().map(f), span: self.span }
-    }
-}
-
-/// When the clauses promise termination, proved or assumed. `None` is always.
-pub(super) fn termination_condition(clauses: &[Decreases], span: Span) -> Option<Expr> {
-    let conditions = clauses.iter().filter_map(|clause| match clause {
-        Decreases::Tuple { condition, .. } | Decreases::Wildcard { condition, .. } => Some(condition.clone()),
-        Decreases::Star { .. } => None,
-    });
-    Some(Expr::any(conditions.collect::<Option<Vec<_>>>()?, span))
-}
 
 /// Calls `f` on the clauses of each function, method and loop.
 pub(super) fn for_each_list(program: &Program, mut f: impl FnMut(&[Decreases])) {

@@ -1,11 +1,11 @@
 //! The checks at the calls and loops of a method.
 
 use germanium_ir::cfg::Cfg;
-use germanium_ir::{Block, Expr, Local, Method, Name, Span, Stmt, StmtKind};
+use germanium_ir::termination::{Obligation, Site, Subject, Tuple, termination_condition};
+use germanium_ir::{Block, Expr, ExprKind, Local, Method, Name, Span, Stmt, StmtKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clauses::{Tuple, termination_condition};
-use super::obligations::{Callee, Caller, Encoder, Site, Subject};
+use super::encoder::Encoder;
 
 impl<'p> Encoder<'p, '_> {
     /// The method's body with its checks, if it or one of its loops has a tuple.
@@ -17,12 +17,14 @@ impl<'p> Encoder<'p, '_> {
             has_tuple |= matches!(&stmt.kind, StmtKind::While { decreases, .. } if Tuple::among(decreases).is_some());
         });
         let mut body = has_tuple.then(|| body.clone())?;
-        let tracks_nesting = tuple.as_ref().is_some_and(|it| self.instances.occur_in(it));
-        let caller = tuple.map(|it| self.caller(Subject::Method, &method.name, &it));
-        let has_goto_loop = caller.is_some() && has_goto_loop(&body);
-        let mut instrumenter =
-            Instrumenter { encoder: self, caller, has_goto_loop, passed_labels: FxHashSet::default() };
-        instrumenter.block(&mut body, tracks_nesting);
+        let at_entry = |it: &Expr| {
+            let value = self.value(it);
+            Expr::new(ExprKind::Old(None, self.names.rename_bound(&value)), value.ty().clone(), it.span())
+        };
+        let at_entry = tuple.map(|it| it.map(at_entry));
+        let has_goto_loop = at_entry.is_some() && has_goto_loop(&body);
+        let passed_labels = FxHashSet::default();
+        Instrumenter { encoder: self, name: &method.name, at_entry, has_goto_loop, passed_labels }.block(&mut body);
         Some(body)
     }
 }
@@ -54,44 +56,45 @@ fn jumps(block: &Block) -> FxHashMap<&Name, usize> {
 
 struct Instrumenter<'e, 'p, 'n> {
     encoder: &'e mut Encoder<'p, 'n>,
-    /// The method, if it has a tuple.
-    caller: Option<Caller<'p>>,
+    name: &'p Name,
+    /// The method's tuple, in the state at entry.
+    at_entry: Option<Tuple>,
     has_goto_loop: bool,
     passed_labels: FxHashSet<Name>,
 }
 
 impl Instrumenter<'_, '_, '_> {
-    fn block(&mut self, block: &mut Block, tracks_nesting: bool) {
+    fn block(&mut self, block: &mut Block) {
         for mut stmt in std::mem::take(&mut block.stmts) {
-            block.stmts.extend(self.checks_before(&stmt));
+            block.stmts.extend(self.checks_before(&stmt).into_iter().map(assert));
+            stmt.blocks_mut().into_iter().for_each(|inner| self.block(inner));
             match &mut stmt.kind {
-                StmtKind::Unfold(_) if tracks_nesting => stmt = self.encoder.unfold_with_nesting(stmt),
                 StmtKind::While { condition, decreases, body, .. } => {
-                    let tuple = Tuple::among(decreases);
-                    self.block(
-                        body,
-                        tracks_nesting || tuple.as_ref().is_some_and(|it| self.encoder.instances.occur_in(it)),
-                    );
-                    if let Some(tuple) = tuple {
-                        self.iteration(condition, &tuple, body);
-                    }
+                    Tuple::among(decreases).iter().for_each(|tuple| self.iteration(condition, tuple, body));
                 }
-                StmtKind::Package { script, .. } => self.block(script, false),
                 StmtKind::Label { name, .. } => self.passed_labels.extend([name.clone()]),
-                _ => stmt.blocks_mut().into_iter().for_each(|inner| self.block(inner, tracks_nesting)),
+                _ => {}
             }
             block.stmts.push(stmt);
         }
     }
 
-    fn checks_before(&mut self, stmt: &Stmt) -> Vec<Stmt> {
-        let (Some(caller), span) = (&self.caller, stmt.span) else { return Vec::new() };
-        let site =
-            |guard| Site { subject: Subject::Method, premise: both(&caller.at_entry.condition, guard, span), span };
+    fn checks_before(&mut self, stmt: &Stmt) -> Vec<Obligation> {
+        let (Some(at_entry), span) = (&self.at_entry, stmt.span) else { return Vec::new() };
+        let site = |guard| Site { subject: Subject::Method, premise: premise(&at_entry.condition, guard, span), span };
         match &stmt.kind {
             StmtKind::Call { method, args, .. } => {
-                let Method { name, params, decreases, .. } = self.encoder.members.methods[&**method];
-                self.encoder.call(caller, &Callee { name, params, clauses: decreases }, args, span)
+                let encoder = &mut *self.encoder;
+                let Method { params, decreases, .. } = encoder.members.methods[&**method];
+                let is_recursive = encoder.recursion.is_recursive(self.name, method);
+                if is_recursive && Tuple::among(decreases).is_some() {
+                    encoder.require_order(at_entry.span);
+                }
+                let actuals: Vec<_> = params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
+                site(None).call(at_entry, decreases, is_recursive, |it| {
+                    let value = encoder.value(it);
+                    encoder.names.rename_bound(&value).with_values(&actuals, encoder.names)
+                })
             }
             StmtKind::While { condition, decreases, .. } => {
                 site(Some(condition)).terminates(termination_condition(decreases, span))
@@ -118,12 +121,19 @@ impl Instrumenter<'_, '_, '_> {
         });
         let original = std::mem::replace(body, wrapper);
         body.stmts.push(Stmt::new(StmtKind::Block(original), body.span));
-        let site =
-            Site { subject: Subject::Loop, premise: both(&saved.condition, Some(guard), tuple.span), span: tuple.span };
-        body.stmts.extend(self.encoder.descends(&site, &tuple, &saved));
+        let span = tuple.span;
+        let site = Site { subject: Subject::Loop, premise: premise(&saved.condition, Some(guard), span), span };
+        self.encoder.require_order(span);
+        body.stmts.extend(site.descends(&tuple, &saved).into_iter().map(assert));
     }
 }
 
-fn both(left: &Option<Expr>, right: Option<&Expr>, span: Span) -> Option<Expr> {
-    (left.is_some() || right.is_some()).then(|| Expr::all(left.iter().chain(right).cloned(), span))
+fn assert(Obligation { claim, blame }: Obligation) -> Stmt {
+    Stmt { span: claim.span(), kind: StmtKind::Assert(claim), blame: Some(blame) }
+}
+
+/// A guard that inspects permissions may have another value at the loop's head than here, so it excuses nothing.
+fn premise(condition: &Option<Expr>, guard: Option<&Expr>, span: Span) -> Option<Expr> {
+    let guard = guard.filter(|it| !it.inspects_permissions());
+    (condition.is_some() || guard.is_some()).then(|| Expr::all(condition.iter().chain(guard).cloned(), span))
 }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use germanium_ir::{Axiom, Domain, Expr, Local, Name, Type};
+use indexmap::IndexMap;
 
 use super::terms::{apply, axiom, local, theory, transitive, var};
 use super::{Adt, Adts};
@@ -15,10 +16,44 @@ pub(super) fn domain(adt: &Adt, adts: &Adts, name: Name) -> Domain {
     let ty = adt.ty(&adt.type_vars());
     let own = local("value", ty.clone());
     let bounded = apply("bounded", std::slice::from_ref(&ty), vec![var(&own)], Type::Bool);
-    let mut axioms = parts_are_smaller(&own, adts);
+    // All the values of an ADT that has no finite one descend for ever.
+    let mut axioms = if has_finite_value(&ty, adts) { parts_are_smaller(&own, adts) } else { Vec::new() };
     axioms.push(transitive([&ty, &ty, &ty], decreasing));
     axioms.push(axiom(vec![own], vec![vec![bounded.clone()]], bounded));
     theory(name, adt.type_params(), axioms)
+}
+
+/// Whether constructors alone can build a value. Any type but an ADT has one.
+fn has_finite_value(ty: &Type, adts: &Adts) -> bool {
+    /// The least fixed point, for each ADT and each choice of which of its type arguments have finite values.
+    type Known = IndexMap<(Name, Vec<bool>), bool>;
+
+    fn look_up(ty: &Type, params: &[(Name, bool)], adts: &Adts, known: &mut Known) -> bool {
+        match ty {
+            Type::Var(name) => params.iter().all(|(param, is_finite)| param != name || *is_finite),
+            Type::Domain(name, args) if adts.named(name).is_some() => {
+                let args = args.iter().map(|arg| look_up(arg, params, adts, known)).collect();
+                *known.entry((name.clone(), args)).or_default()
+            }
+            _ => true,
+        }
+    }
+
+    let mut known = Known::new();
+    while !look_up(ty, &[], adts, &mut known) {
+        let before = known.clone();
+        for (name, args) in before.iter().filter(|(_, is_finite)| !**is_finite).map(|(key, _)| key) {
+            let Some(adt) = adts.named(name) else { continue };
+            let (params, vars) = (Vec::from_iter(adt.type_params().into_iter().zip(args.clone())), adt.type_vars());
+            let mut is_finite = |field| look_up(&adt.field_ty(field, &vars), &params, adts, &mut known);
+            let is_built = adt.syntax.constructors.iter().any(|it| it.fields.iter().all(&mut is_finite));
+            known.insert((name.clone(), args.clone()), is_built);
+        }
+        if known == before {
+            return false;
+        }
+    }
+    true
 }
 
 /// Nested constructors over variables, one of which may be refined further.

@@ -1,10 +1,10 @@
 //! Assignments, method calls and `new`.
 
-use germanium_ir::{Block, Expr, ExprKind, Local, Name, Span, Stmt, StmtKind};
+use germanium_ir::{Block, Expr, ExprKind, Local, Name, Span, Stmt, StmtKind, generated_name};
 use germanium_parser::viper::ast::{self, Ident};
 
 use super::{Checker, Variable};
-use crate::viper::globals::{Unresolved, fresh};
+use crate::viper::globals::Unresolved;
 use crate::viper::ty::Ty;
 use crate::viper::type_error;
 
@@ -127,7 +127,7 @@ impl Checker<'_> {
         let mut fields: Vec<&Name> = Vec::new();
         for (index, Target { expr: location, .. }) in targets.iter().enumerate() {
             let ExprKind::Field(receiver, field) = location.kind() else {
-                variables.push(variable(location).unwrap_or_else(|| self.temporary("_target", index, location)));
+                variables.push(variable(location).unwrap_or_else(|| temporary("_target", index, location)));
                 continue;
             };
             if fields.contains(&field) {
@@ -137,9 +137,9 @@ impl Checker<'_> {
             // A variable that keeps its value needs no copy, so messages can name it.
             let receiver = match variable(receiver) {
                 Some(variable) if !assigned.contains(&variable) => receiver.clone(),
-                _ => save(receiver, self.temporary("_receiver", index, receiver), &mut block),
+                _ => save(receiver, temporary("_receiver", index, receiver), &mut block),
             };
-            let target = self.temporary("_target", index, location);
+            let target = temporary("_target", index, location);
             let location = Expr::new(ExprKind::Field(receiver, field.clone()), target.ty.clone(), target.span);
             writes.push(Stmt::new(
                 StmtKind::FieldAssign { location, value: Expr::var(&target, target.span) },
@@ -155,12 +155,11 @@ impl Checker<'_> {
         block.stmts.extend(writes);
         StmtKind::Block(block)
     }
+}
 
-    /// A variable that can hold `value`.
-    fn temporary(&self, prefix: &str, index: usize, value: &Expr) -> Local {
-        let is_taken = |name: &str| self.globals.span(name).is_some() || !self.variables.named(name).is_empty();
-        Local::new(fresh(format!("{prefix}{index}"), is_taken), value.ty().clone(), value.span())
-    }
+/// A variable that can hold `value`.
+fn temporary(prefix: &str, index: usize, value: &Expr) -> Local {
+    Local::new(generated_name(&format!("{prefix}{index}")), value.ty().clone(), value.span())
 }
 
 fn save(value: &Expr, copy: Local, block: &mut Block) -> Expr {

@@ -22,6 +22,7 @@ pub(super) struct Offshoot<'c, 'p> {
     context: &'c Context<'p>,
     horizon: Horizon,
     exhale_mode: ExhaleMode,
+    tracks_nesting: bool,
     settings: Settings,
     symbols: Symbols,
     wands: Wands,
@@ -42,9 +43,22 @@ pub(super) struct Proof {
 
 impl<'p> Offshoot<'_, 'p> {
     pub(super) fn run(self, attempt: Attempt<'_, 'p>) -> Result<Proof> {
-        let Offshoot { context, horizon, exhale_mode, settings, symbols, wands, chains, next_split, states, at } = self;
+        let Offshoot {
+            context,
+            horizon,
+            exhale_mode,
+            tracks_nesting,
+            settings,
+            symbols,
+            wands,
+            chains,
+            next_split,
+            states,
+            at,
+        } = self;
         let blank = Executor::new(context, horizon, 0);
-        let mut executor = Executor { exhale_mode, symbols, wands, chains, next_split, speculating: true, ..blank };
+        let mut executor =
+            Executor { exhale_mode, tracks_nesting, symbols, wands, chains, next_split, speculating: true, ..blank };
         executor.solver.settings = settings;
         executor.attempt(attempt, states.into_iter().map(|state| Ok((state, at))).collect(), true)?;
         let Executor { diagnostics, obligations, paths, solver, .. } = executor;
@@ -54,10 +68,22 @@ impl<'p> Offshoot<'_, 'p> {
 
 impl<'c, 'p> Executor<'c, 'p> {
     pub(super) fn offshoot(&self, states: Vec<State>, at: Cursor) -> Offshoot<'c, 'p> {
-        let Executor { context, horizon, exhale_mode, next_split, .. } = *self;
+        let Executor { context, horizon, exhale_mode, tracks_nesting, next_split, .. } = *self;
         let (symbols, wands, chains) = (self.symbols.clone(), self.wands.clone(), self.chains.clone());
         let settings = self.solver.settings.clone();
-        Offshoot { context, horizon, exhale_mode, settings, symbols, wands, chains, next_split, states, at }
+        Offshoot {
+            context,
+            horizon,
+            exhale_mode,
+            tracks_nesting,
+            settings,
+            symbols,
+            wands,
+            chains,
+            next_split,
+            states,
+            at,
+        }
     }
 
     pub(super) fn absorb(&mut self, proof: Proof) {

@@ -24,9 +24,9 @@ impl<'c, 'p> Executor<'c, 'p> {
     /// Whether `attempt` succeeds with paths joined. If not, it leaves no trace.
     pub(crate) fn speculate(&mut self, attempt: impl FnOnce(&mut Self) -> Result<()>) -> bool {
         let saved = (self.recorder.checkpoint(), self.obligations.clone(), self.paths, self.failures.len());
-        self.speculating = true;
+        let outer = std::mem::replace(&mut self.speculating, true);
         let succeeded = matches!(attempt(self), Ok(()) | Err(Stop::Infeasible));
-        self.speculating = false;
+        self.speculating = outer;
         if !succeeded {
             self.recorder.roll_back(saved.0);
             (self.obligations, self.paths) = (saved.1, saved.2);

@@ -8,7 +8,7 @@ use crate::state::{Chunk, Env, Heap, Holding, PathCondition, QuantifiedChunk, St
 use crate::term::{Builtin, Term, infer_triggers};
 
 /// A new chunk is related at once to at most this many others; relating more waits until a proof fails.
-const EAGER_RELATIONS: usize = 16;
+pub(super) const EAGER_RELATIONS: usize = 16;
 
 /// Consolidation relates each pair of at most this many partial chunks.
 const PAIRWISE_RELATIONS: usize = 200;
@@ -100,6 +100,7 @@ impl Executor<'_, '_> {
                 }
             }
         }
+        self.relate_to_frames(state);
         state.path.facts.len() > known
     }
 }
@@ -120,7 +121,7 @@ pub(super) fn relate(path: &mut PathCondition, a: &Chunk, b: &Chunk, bounded: bo
     }
 }
 
-fn relate_to_quantified(
+pub(super) fn relate_to_quantified(
     path: &mut PathCondition,
     resource: &Resource,
     single: &Chunk,

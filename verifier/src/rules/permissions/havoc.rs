@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use germanium_ir::failure::Reason;
-use germanium_ir::{Expr, Local, Stmt, print};
+use germanium_ir::{Expr, Local, Step, Stmt, print};
 
 use crate::program::Resource;
+use crate::rules::quantified::{Moments, Written};
 use crate::rules::{Executor, Result, unsupported};
 use crate::state::{Chunk, Env, State};
 use crate::term::{Builtin, Term};
@@ -23,7 +24,9 @@ impl Executor<'_, '_> {
         if self.is_gradual() {
             return Err(unsupported(stmt.span, "quasihavoc is not supported in a program with `?`."));
         }
-        let Some(family) = self.eval_family(state, env, vars, &[], condition, location)? else { return Ok(()) };
+        let guard = condition.map(|it| Step::Guard(it, true));
+        let written = Written { vars, triggers: &[], steps: guard.as_slice(), access: location };
+        let Some(family) = self.eval_family(state, env, written, &mut Moments::default())? else { return Ok(()) };
         let reason = || Reason::QuasihavocallNotInjective(print::stmt(stmt));
         let image = self.invert(state, env, &family, &family.receiver_triggers(), &env.assertions, &reason)?;
         self.havoc_where(state, env, family.resource, &image.covers);

@@ -6,12 +6,17 @@ use super::add::is_bounded;
 use crate::program::Resource;
 use crate::rules::{Executor, Result, unsupported};
 use crate::state::{Env, Heap, State};
-use crate::term::{Builtin, Term, infer_triggers};
+use crate::term::{Builtin, Sort, Term, infer_triggers};
 
 impl Executor<'_, '_> {
     pub(crate) fn eval_perm(&mut self, state: &mut State, env: &Env, location: &Expr) -> Result<Term> {
         let (resource, args) = self.locate(state, env, location)?;
         let heap = inspected(state, location)?;
+        if env.handed_over {
+            let amount = self.fresh("perm", &env.bound, Sort::Perm);
+            state.path.assume(amount.is_non_negative());
+            return Ok(amount);
+        }
         let total = heap.get(resource.id).total(resource, &args);
         if is_bounded(&heap, resource) {
             state.path.assume(total.le(&Term::full_perm()));
@@ -32,6 +37,9 @@ impl Executor<'_, '_> {
         let located = self.context.resources.locate(location);
         let (resource, args) = located.ok_or_else(|| unsupported(location.span(), "This is not a resource."))?;
         let heap = inspected(state, location)?;
+        if env.handed_over {
+            return Ok(self.fresh("forperm", &env.bound, Sort::Bool));
+        }
         // The body, too, reads what is left so far.
         let before = std::mem::replace(&mut state.heap, heap);
         let holds = self.forperm(state, env, resource, (vars, args), body);

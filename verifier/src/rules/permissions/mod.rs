@@ -4,6 +4,8 @@
 //! sums over all possible aliases, as it must where there are quantified chunks.
 
 mod add;
+mod allocate;
+mod frames;
 mod havoc;
 mod introspect;
 mod lookup;
@@ -15,11 +17,8 @@ use germanium_ir::{Expr, ExprKind};
 use super::{Executor, Result};
 use crate::ExhaleMode;
 use crate::program::Resource;
-use crate::state::{Amount, Env, FactKind, Polarity, State, Trust};
-use crate::term::{Sort, Term};
-
-/// The name of each wildcard's symbol. It is a keyword, so no variable has it.
-pub(crate) const WILDCARD: &str = "wildcard";
+use crate::state::{Amount, Env, Polarity, State, Trust};
+use crate::term::Term;
 
 /// An evaluated `acc(location, amount)`, or a wand.
 pub(crate) struct Access<'a> {
@@ -52,7 +51,7 @@ impl<'c> Executor<'c, '_> {
         'c: 'a,
     {
         let (location, amount) = parts(expr);
-        let (resource, args) = self.locate(state, env, location)?;
+        let (resource, args) = self.locate(state, &env.for_resource(), location)?;
         let value = self.eval_amount(state, env, amount)?;
         if let Some(amount) = amount {
             self.discharge(state, env, value.term.is_non_negative(), Reason::NegativePermission(amount.clone()))?;
@@ -77,7 +76,7 @@ impl<'c> Executor<'c, '_> {
                 let is_linear = amount.term.is_literal() || scale.term.is_literal();
                 // A product with a wildcard is as arbitrary as a new wildcard, which keeps the arithmetic linear.
                 let term = if wildcard && !is_linear {
-                    self.wildcard(state, env).only_if(&positive)
+                    self.wildcard(env).only_if(&positive)
                 } else {
                     amount.term.mul(&scale.term)
                 };
@@ -86,16 +85,13 @@ impl<'c> Executor<'c, '_> {
         }
     }
 
-    /// A positive amount about which nothing else is known.
-    pub(crate) fn wildcard(&mut self, state: &mut State, env: &Env) -> Term {
-        if env.read_only {
-            return Term::full_perm();
+    pub(crate) fn wildcard(&mut self, env: &Env) -> Term {
+        match env.polarity {
+            _ if env.read_only => Term::full_perm(),
+            // What a package is given may differ from one left side to the next; what it takes may not.
+            Polarity::Inhale | Polarity::Mirrored => self.fresh_wildcard(&env.bound),
+            Polarity::Exhale | Polarity::Neither => self.fresh_wildcard(&quantified_variables(env)),
         }
-        // What a package is given may differ from one left side to the next; what it takes may not.
-        let variables = if env.polarity == Polarity::Inhale { env.bound.clone() } else { quantified_variables(env) };
-        let wildcard = self.fresh(WILDCARD, &variables, Sort::Perm);
-        state.path.add(wildcard.is_positive(), FactKind::Definition, 0);
-        wildcard
     }
 
     /// Proves a goal about permissions, which can be neither checked at run time nor assumed after a failure.

@@ -39,6 +39,7 @@ impl Executor<'_, '_> {
         if state.path.refutes(&needed) {
             return Ok(Term::unit());
         }
+        self.end_absurd_package_path(state)?;
         let needed = if state.path.knows(&needed) { Term::bool(true) } else { needed };
         let value = if env.read_only && access.resource.kind != ResourceKind::Wand {
             self.guarded(state, env, &needed, None, |this, state| this.take_nothing(state, env, access))?

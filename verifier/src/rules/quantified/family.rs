@@ -1,13 +1,14 @@
 //! Evaluating a family of locations: one for each choice of some variables that meets a condition.
 
 use germanium_ir::failure::Reason;
-use germanium_ir::{Expr, ExprKind, Local};
+use germanium_ir::{Expr, Local, Step};
 
+use super::steps::Moments;
 use crate::program::Resource;
 use crate::rules::permissions::parts;
 use crate::rules::{Executor, Result, guarded_facts};
 use crate::state::{Amount, Env, FactKind, State};
-use crate::term::{Builtin, Op, Term, infer_triggers};
+use crate::term::{Builtin, Op, Sort, Term, infer_triggers};
 
 pub(crate) struct Family<'c> {
     pub resource: &'c Resource,
@@ -22,33 +23,40 @@ pub(crate) struct Family<'c> {
     pub learnt: Term,
 }
 
+/// A family as the program has it.
+pub(crate) struct Written<'w> {
+    pub vars: &'w [Local],
+    pub triggers: &'w [Vec<Expr>],
+    pub steps: &'w [Step<'w>],
+    /// An `Acc` or a resource.
+    pub access: &'w Expr,
+}
+
 struct Member<'c> {
     resource: &'c Resource,
-    active: Term,
+    /// That its amount is positive.
+    positive: Term,
     args: Vec<Term>,
     amount: Amount,
 }
 
 impl<'c> Executor<'c, '_> {
-    /// `access` is an `Acc` or a resource. `None` if the condition never holds.
+    /// `None` if the condition never holds.
     pub(crate) fn eval_family(
         &mut self,
         state: &mut State,
         env: &Env,
-        vars: &[Local],
-        triggers: &[Vec<Expr>],
-        condition: Option<&Expr>,
-        access: &Expr,
+        Written { vars, triggers, steps, access }: Written,
+        moments: &mut Moments,
     ) -> Result<Option<Family<'c>>> {
         let (inner, variables) = self.bind_variables(env, vars);
         let scope = state.open();
         let (member, triggers) = self.with_triggers(state, &inner, &variables, triggers, |this, state| {
-            let condition = condition.map_or(Ok(Term::bool(true)), |condition| this.eval(state, &inner, condition))?;
-            this.guarded(state, &inner, &condition, None, |this, state| {
-                this.eval_member(state, env, &inner, &condition, access)
+            this.under_steps(state, &inner, steps, moments, &mut |this, state, env| {
+                this.eval_member(state, env, access)
             })
         })?;
-        let Some(Member { resource, active, args, amount }) = member else {
+        let Some((condition, Member { resource, positive, args, amount })) = member else {
             let learnt = state.close(scope);
             state.keep(learnt, &variables, &triggers);
             return Ok(None);
@@ -62,6 +70,7 @@ impl<'c> Executor<'c, '_> {
         let learnt = state.close(scope);
         let learnt = state.lift(learnt, &variables);
         let known = guarded_facts(&learnt, |fact| fact.kind > FactKind::Branch);
+        let active = condition.and(&positive);
         let family = Family { resource, variables, triggers, active, args, amount, learnt: known };
         state.keep(learnt, &family.variables, &[family.triggers.clone(), family.receiver_triggers()].concat());
         let Some(shifted) = family.shifted() else { return Ok(Some(family)) };
@@ -69,36 +78,22 @@ impl<'c> Executor<'c, '_> {
         Ok(Some(shifted))
     }
 
-    fn eval_member(
-        &mut self,
-        state: &mut State,
-        outer: &Env,
-        inner: &Env,
-        condition: &Term,
-        access: &Expr,
-    ) -> Result<Member<'c>> {
+    fn eval_member(&mut self, state: &mut State, env: &Env, access: &Expr) -> Result<Member<'c>> {
         let (location, expr) = parts(access);
-        // A wildcard is one amount for the whole family.
-        let env = if expr.is_some_and(|it| *it.kind() == ExprKind::Wildcard) { outer } else { inner };
         let amount = self.eval_amount(state, env, expr)?;
-        let (resource, args) = self.locate(state, inner, location)?;
+        let (resource, args) = self.locate(state, &env.for_resource(), location)?;
         if let Some(expr) = expr {
-            self.discharge(state, inner, amount.term.is_non_negative(), Reason::NegativePermission(expr.clone()))?;
+            self.discharge(state, env, amount.term.is_non_negative(), Reason::NegativePermission(expr.clone()))?;
         }
-        let is_constant = amount.term.is_literal() || expr.is_some_and(|it| *it.kind() == ExprKind::Wildcard);
         // The scale is positive, so it has no bearing on which members are active.
-        let active = if is_constant && !amount.term.is_zero() {
-            condition.clone()
-        } else {
-            condition.and(&amount.term.is_positive())
+        let positive = amount.term.is_positive();
+        let amount = match &env.scale {
+            _ if env.read_only => Amount { term: Term::full_perm(), wildcard: false },
+            // Folding may have taken less and less from one location to the next, so no one amount comes back for all.
+            Some(scale) if scale.wildcard => Amount { term: self.wildcard(env), wildcard: true },
+            _ => self.scaled(state, env, amount),
         };
-        let amount = if env.read_only {
-            Amount { term: Term::full_perm(), wildcard: false }
-        } else {
-            let varies = amount.term.mentions(&inner.bound[outer.bound.len()..]);
-            self.scaled(state, if varies { inner } else { outer }, amount)
-        };
-        Ok(Member { resource, active, args, amount })
+        Ok(Member { resource, positive, args, amount })
     }
 }
 
@@ -159,6 +154,22 @@ impl<'c> Family<'c> {
             _ => term.clone(),
         };
         self.triggers.iter().flat_map(|terms| [terms.iter().map(retarget).collect(), terms.clone()]).collect()
+    }
+
+    /// Whether each variable is plainly confined to a collection or to a range.
+    pub(super) fn is_finite(&self) -> bool {
+        let (mut conjuncts, is_fixed) = (Vec::new(), |term: &Term| !term.mentions(&self.variables));
+        self.active.walk(&mut |part| {
+            conjuncts.push(part);
+            *part.op() == Op::And
+        });
+        self.variables.iter().all(|variable| {
+            let has = |test: fn(&Term) -> bool, at: usize| {
+                conjuncts.iter().any(|it| test(it) && it.args()[at] == *variable && is_fixed(&it.args()[1 - at]))
+            };
+            let is_order = |it: &Term| matches!(it.op(), Op::Lt | Op::Le) && *it.args()[0].sort() == Sort::Int;
+            has(|it| it.is(Builtin::Contains), 1) || (has(is_order, 0) && has(is_order, 1))
+        })
     }
 
     /// The arrays, sets and so on that the locations are drawn from. Chunks with the same anchors likely overlap.

@@ -3,18 +3,22 @@
 mod family;
 mod inverse;
 mod remove;
+mod steps;
 mod values;
 
 use germanium_ir::failure::Reason;
-use germanium_ir::{BinOp, Expr, ExprKind};
+use germanium_ir::{Expr, ExprKind, Part, Quantifier};
 pub(crate) use remove::Demand;
 
 use self::family::Family;
+pub(crate) use self::family::Written;
+pub(crate) use self::steps::Moments;
 use super::permissions::parts;
+use super::quantifier::Binder;
 use super::{Executor, Result, unsupported};
 use crate::program::ResourceKind;
 use crate::state::{Env, QuantifiedChunk, State, Trust};
-use crate::term::{Builtin, Term};
+use crate::term::{Builtin, Op, Term};
 
 impl<'c> Executor<'c, '_> {
     pub(crate) fn produce_quantified(
@@ -24,7 +28,79 @@ impl<'c> Executor<'c, '_> {
         expr: &Expr,
         snapshot: Option<Term>,
     ) -> Result<()> {
-        let Some((family, location)) = self.eval_quantified_permission(state, env, expr)? else { return Ok(()) };
+        let (parts, moments) = (parts_of(state, expr)?, &mut Moments::default());
+        let snapshots = state.divide_snapshot(snapshot, parts.iter().map(|part| part.leaf));
+        for (part, snapshot) in parts.iter().zip(snapshots) {
+            let Some(env) = &env_of(env, part) else { continue };
+            if part.leaf.is_pure() {
+                let fact = self.eval_pure_part(state, env, part, moments, None)?;
+                state.path.assume(fact);
+            } else if let Some(family) = self.eval_part(state, env, part, moments)? {
+                self.produce_family(state, env, &family, part.leaf, snapshot)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the snapshot.
+    pub(crate) fn consume_quantified(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
+        let (mut snapshots, moments) = (Vec::new(), &mut Moments::default());
+        for part in &parts_of(state, expr)? {
+            let mut snapshot = Term::unit();
+            if let Some(env) = &env_of(env, part) {
+                if part.leaf.is_pure() {
+                    self.eval_pure_part(state, env, part, moments, Some(expr))?;
+                } else if let Some(family) = self.eval_part(state, env, part, moments)? {
+                    snapshot = self.consume_family(state, env, &family, part.leaf)?;
+                }
+            }
+            snapshots.extend((!part.leaf.is_pure()).then_some(snapshot));
+        }
+        Ok(Term::combine(snapshots))
+    }
+
+    /// `None` if the condition never holds.
+    fn eval_part(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        part: &Part,
+        moments: &mut Moments,
+    ) -> Result<Option<Family<'c>>> {
+        if !matches!(part.leaf.kind(), ExprKind::Acc(..) | ExprKind::Wand(..)) {
+            return Err(unsupported(part.leaf.span(), "This shape of quantified permission is not supported."));
+        }
+        let written = Written { vars: &part.vars(), triggers: &part.triggers(), steps: &part.steps, access: part.leaf };
+        self.eval_family(state, env, written, moments)
+    }
+
+    /// Proves the part too, if it belongs to a `goal`.
+    fn eval_pure_part(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        part: &Part,
+        moments: &mut Moments,
+        goal: Option<&Expr>,
+    ) -> Result<Term> {
+        let binder =
+            Binder { quantifier: Quantifier::Forall, vars: &part.vars(), triggers: &part.triggers(), weight: None };
+        self.quantify(state, &Env { incidental: true, ..env.clone() }, binder, goal, |this, state, env| {
+            let leaf = &mut |this: &mut Self, state: &mut State, env: &Env| this.eval(state, env, part.leaf);
+            let found = this.under_steps(state, env, &part.steps, moments, leaf)?;
+            Ok(found.map_or(Term::bool(true), |(condition, holds)| condition.implies(&holds)))
+        })
+    }
+
+    fn produce_family(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        family: &Family,
+        expr: &Expr,
+        snapshot: Option<Term>,
+    ) -> Result<()> {
+        let location = parts(expr).0;
         let resource = family.resource;
         let map = match &snapshot {
             None => self.fresh("values", &env.bound, resource.map.clone()),
@@ -37,7 +113,7 @@ impl<'c> Executor<'c, '_> {
         let triggers = family.triggers_over(&map);
         let trust =
             if self.context.options.assume_injectivity_on_inhale { &Trust::Unchecked } else { &env.definedness };
-        let image = self.invert(state, env, &family, &triggers, trust, &|| Reason::NotInjective(location.clone()))?;
+        let image = self.invert(state, env, family, &triggers, trust, &|| Reason::NotInjective(location.clone()))?;
         if snapshot.is_some() {
             state.path.assume(self.snapshot_facts(resource, expr, &map, &image.covers));
         }
@@ -60,16 +136,14 @@ impl<'c> Executor<'c, '_> {
         Ok(())
     }
 
-    /// Returns the snapshot.
-    pub(crate) fn consume_quantified(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
-        let Some((family, location)) = self.eval_quantified_permission(state, env, expr)? else {
-            return Ok(Term::unit());
-        };
+    fn consume_family(&mut self, state: &mut State, env: &Env, family: &Family, expr: &Expr) -> Result<Term> {
+        self.end_absurd_package_path(state)?;
+        let location = parts(expr).0;
         let resource = family.resource;
         let triggers = [family.triggers.clone(), family.receiver_triggers()].concat();
         let trust = if self.context.options.assume_injectivity_on_inhale { &env.assertions } else { &env.definedness };
-        let image = self.invert(state, env, &family, &triggers, trust, &|| Reason::NotInjective(location.clone()))?;
-        let mut demand = Demand::quantified(&family, image.perm);
+        let image = self.invert(state, env, family, &triggers, trust, &|| Reason::NotInjective(location.clone()))?;
+        let mut demand = Demand::quantified(family, image.perm);
         if resource.is_trigger {
             let lookup = self.summary(state, env, resource).apply(Builtin::Index, &family.args);
             state.path.assume(Term::forall(&family.variables, &triggers, lookup.mention()));
@@ -79,6 +153,10 @@ impl<'c> Executor<'c, '_> {
             ExprKind::Wand(..) => Reason::WandNotFound(location.clone()),
             _ => Reason::InsufficientPermission(location.clone()),
         };
+        if self.may_lack_least_amount(state, env, family) {
+            let nothing = family.learnt.implies(&family.active.not());
+            self.insist(state, env, &env.assertions, &nothing, lacking.clone())?;
+        }
         self.remove(state, env, &demand, lacking)?;
         Ok(if env.wants_snapshot {
             self.snapshot_map(state, env, resource, expr, &image.covers).wrap()
@@ -87,25 +165,39 @@ impl<'c> Executor<'c, '_> {
         })
     }
 
-    /// `None` if the condition never holds.
-    fn eval_quantified_permission<'e>(
-        &mut self,
-        state: &mut State,
-        env: &Env,
-        expr: &'e Expr,
-    ) -> Result<Option<(Family<'c>, &'e Expr)>> {
-        let ExprKind::Quantified(quantified) = expr.kind() else { unreachable!("only quantifiers come here") };
-        if state.imprecise {
-            return Err(unsupported(expr.span(), "Quantified permissions are not supported in an imprecise state."));
-        }
-        let (condition, access) = match quantified.body.kind() {
-            ExprKind::Binary(BinOp::Implies, condition, access) => (Some(condition), access),
-            _ => (None, &quantified.body),
+    /// A wildcard of a predicate stands for one amount of each location in its body. Infinitely many amounts may have no
+    /// positive one below them all, and a program that can measure the instance would then gain permission.
+    fn may_lack_least_amount(&self, state: &State, env: &Env, family: &Family) -> bool {
+        let resource = family.resource;
+        let varies = |amount: &Term| {
+            let mut varies = false;
+            amount.walk(&mut |part| {
+                let is_amount = part.sort() == amount.sort();
+                let is_composed = matches!(part.op(), Op::Ite | Op::Add | Op::Sub | Op::Mul);
+                varies |= is_amount && !is_composed && part.mentions(&resource.formals);
+                is_amount && is_composed
+            });
+            varies
         };
-        if !matches!(access.kind(), ExprKind::Acc(..) | ExprKind::Wand(..)) {
-            return Err(unsupported(expr.span(), "This shape of quantified permission is not supported."));
-        }
-        let family = self.eval_family(state, env, &quantified.vars, &quantified.triggers, condition, access)?;
-        Ok(family.map(|family| (family, parts(access).0)))
+        self.context.resources.measures_predicates
+            && env.scale.as_ref().is_some_and(|scale| scale.wildcard)
+            && !family.is_finite()
+            && state.sources().iter().flat_map(|heap| &heap.get(resource.id).quantified).any(|it| varies(&it.perm))
+    }
+}
+
+fn parts_of<'e>(state: &State, expr: &'e Expr) -> Result<Vec<Part<'e>>> {
+    let ExprKind::Quantified(quantified) = expr.kind() else { unreachable!("only quantifiers come here") };
+    if state.imprecise {
+        return Err(unsupported(expr.span(), "Quantified permissions are not supported in an imprecise state."));
+    }
+    Ok(quantified.parts())
+}
+
+/// `None` if the part is in the half of `[A, B]` that does not count here.
+fn env_of(env: &Env, part: &Part) -> Option<Env> {
+    match part.half {
+        None => Some(env.clone()),
+        half => (half == env.half()).then(|| env.inside_half()),
     }
 }

@@ -4,11 +4,11 @@ use germanium_ir::failure::Reason;
 
 use super::family::Family;
 use crate::program::Resource;
-use crate::rules::permissions::{WILDCARD, quantified_variables};
+use crate::rules::permissions::quantified_variables;
 use crate::rules::{Executor, Result};
 use crate::solver::Effort;
 use crate::state::{Amount, Env, FactKind, Heap, QuantifiedChunk, State};
-use crate::term::{Sort, Term};
+use crate::term::Term;
 
 /// Permission that is asked for, in two views: at one arbitrary member of a family, which proofs use since it needs no
 /// inverse, and at an arbitrary location, which is what chunks are reduced by.
@@ -204,8 +204,8 @@ impl Executor<'_, '_> {
                     (chunk.perm.clone(), demand.perm.substitute(formals, &chunk.args), &[][..])
                 }
             };
-            let little = self.fresh(WILDCARD, &[quantified_variables(env).as_slice(), variables].concat(), Sort::Perm);
-            let bounds = little.is_positive().and(&held.is_positive().implies(&little.lt(&held)));
+            let little = self.fresh_wildcard(&[quantified_variables(env).as_slice(), variables].concat());
+            let bounds = held.is_positive().implies(&little.lt(&held));
             state.path.add(Term::forall(variables, &[vec![little.clone()]], bounds), FactKind::Definition, 0);
             let taken = little.only_if(&wanted.is_positive().and(&held.is_positive()));
             divisions.push(Division { candidate, left: held.sub(&taken), taken });

@@ -7,7 +7,6 @@
 use std::sync::Arc;
 
 use crate::rules::branch_conditions;
-use crate::rules::permissions::WILDCARD;
 use crate::state::{Fact, Facts, Heap, State};
 use crate::term::{Op, Symbol, Term};
 
@@ -147,8 +146,7 @@ impl<'f> Footprint<'f> {
 
 /// Whether this is a wildcard of the package whose left side is `given`. Symbols are numbered as they are made.
 fn is_wildcard(term: &Term, given: &Term) -> bool {
-    matches!((term.op(), given.op()), (Op::App(Symbol::Fresh { hint, index, .. }), Op::Var(_, first))
-        if &**hint == WILDCARD && index > first)
+    matches!((term.op(), given.op()), (Op::App(Symbol::Wildcard { index, .. }), Op::Var(_, first)) if index > first)
 }
 
 fn has_wildcard(term: &Term, given: &Term) -> bool {

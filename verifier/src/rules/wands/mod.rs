@@ -4,18 +4,17 @@
 //! released only for a left side that `apply` has really given up.
 
 mod footprint;
+mod operands;
 
 use std::sync::Arc;
 
-use germanium_ir::failure::Error;
-use germanium_ir::print::Viper;
 use germanium_ir::{Block, Expr, ExprKind};
 use rustc_hash::FxHashMap;
 
 use self::footprint::{Footprint, Spare, Transfer, combine, without_empty};
 use super::control::Body;
 use super::{Executor, Forked, Result, Stop, guarded_facts, single, unsupported};
-use crate::state::{Chunk, Env, Fact, FactKind, Heap, Package, Site, State};
+use crate::state::{Chunk, Env, Fact, FactKind, Heap, Package, State};
 use crate::term::{Builtin, Op, Sort, Term};
 
 const LEFT_SIDE: &str = "%lhs";
@@ -86,8 +85,15 @@ impl<'p> Executor<'_, 'p> {
         let transfers = self.wands.transfers.split_off(earlier_transfers);
 
         let mut ends = Vec::new();
-        for path in paths.or_else(|stop| if matches!(stop, Stop::Infeasible) { Ok(Vec::new()) } else { Err(stop) })? {
-            let (mut end, snapshot) = path?;
+        for path in paths.unwrap_or_else(|stop| vec![Err(stop)]) {
+            let (mut end, snapshot) = match path {
+                Err(Stop::Failed(failed)) if failed.failure.is_expected() && !self.speculating => {
+                    self.failures.push(*failed);
+                    continue;
+                }
+                Err(Stop::Infeasible) => continue,
+                path => path?,
+            };
             ends.push(Transfer::of(&end));
             end.path.add(result.equals(&snapshot), FactKind::Definition, end.path.depth);
             let learnt = state.lift_definitions(end.path.facts.since(&start), &given);
@@ -99,7 +105,7 @@ impl<'p> Executor<'_, 'p> {
                 state.path.depth,
             );
         }
-        self.check_framing(state.clone(), env, wand)?;
+        self.check_framing(state, env, wand);
         let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
         let footprint = Footprint::new(&before, &start, &given, &transfers);
         let remainder = footprint.remainder(|fact| self.check(state, fact));
@@ -109,26 +115,9 @@ impl<'p> Executor<'_, 'p> {
         Ok(())
     }
 
-    /// A right side should frame itself. That is only a warning, since Viper's own tests rely on Silicon not checking
-    /// it, and `apply` proves each read anyway.
-    fn check_framing(&mut self, mut state: State, env: &Env, wand: &Expr) -> Result<()> {
-        let (left, right) = sides(wand)?;
-        let env = &env.at(Site::new(Error::WandNotWellformed, env.site.span));
-        state.path.depth += 1;
-        state.path.branch(Term::bool(true));
-        state.heap = state.heap.emptied();
-        let speculating = std::mem::replace(&mut self.speculating, true);
-        let paths = self.produce(state, env, left, None);
-        let paths = self.then(paths, |this, mut state, ()| {
-            let inner = Env { lhs: Some(state.heap.clone()), ..env.clone() };
-            state.heap = state.heap.emptied();
-            this.produce(state, &inner, right, None)
-        });
-        self.speculating = speculating;
-        if let Err(Stop::Failed(failed)) = paths.and_then(|paths| paths.into_iter().try_for_each(|it| it.map(drop))) {
-            self.warn(wand, failed.failure.message(&Viper));
-        }
-        Ok(())
+    /// A path of a package that no left side can take needs nothing more from the reserve.
+    pub(crate) fn end_absurd_package_path(&mut self, state: &State) -> Result<()> {
+        if !state.reserve.is_empty() && self.is_infeasible(state) { Err(Stop::Infeasible) } else { Ok(()) }
     }
 
     fn give_up_footprint(&mut self, state: &mut State, env: &Env, before: &[Heap], mut remainder: Vec<Heap>) {

@@ -1,0 +1,72 @@
+//! The obligations of an application in a function that must terminate, and the order on predicate instances.
+
+use germanium_ir::failure::Error;
+use germanium_ir::termination::{self, INSTANCE, NESTED, Obligation, Subject};
+use germanium_ir::{Expr, ExprKind, Local, Type, generated_name};
+
+use super::{Executor, Result};
+use crate::program::{FunctionInfo, Resource};
+use crate::state::{Chunk, Env, Polarity, Site, State, Trust};
+use crate::term::{Sort, Symbol, Term};
+
+impl Executor<'_, '_> {
+    /// Proves that the application terminates, where that is being proved. Returns whether it may then be relied on.
+    ///
+    /// Every application passes here before anything is assumed of it, so none is relied on without its obligation.
+    pub(super) fn descend(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        callee: &FunctionInfo,
+        values: &[Term],
+        application: &Expr,
+    ) -> Result<bool> {
+        let (Some(descent), ExprKind::App { args, .. }) = (&env.descent, application.kind()) else { return Ok(true) };
+        let is_recursive = callee.cycle == descent.cycle;
+        let Some(caller) = &descent.tuple else { return Ok(!is_recursive) };
+        // One in a callee's precondition is the callee's to answer for. One in the body of a predicate was made when
+        // that was folded, over a smaller snapshot.
+        if env.nesting > 0 || callee.instance_of.is_some() {
+            return Ok(true);
+        }
+        let (function, span) = (callee.function, application.span());
+        let actual = |it: &Local| Local::new(generated_name(&it.name), it.ty.clone(), span);
+        let mut store = descent.params.clone();
+        store.extend(function.params.iter().map(|it| actual(it).name).zip(values.iter().cloned()));
+        let at_call = |measure: &Expr| {
+            let bind = |body, param| Expr::bind(param, &Expr::var(&actual(param), span), body);
+            function.params.iter().fold(measure.clone(), bind)
+        };
+        let measuring = Env {
+            store,
+            descent: Some(descent.without_obligations()),
+            polarity: Polarity::Exhale,
+            definedness: Trust::Prove,
+            assertions: Trust::Prove,
+            // What it evaluates is no part of a quantifier around the application.
+            nesting: 1,
+            ..env.clone()
+        };
+        let site = termination::Site { subject: Subject::Function, premise: caller.condition.clone(), span };
+        for Obligation { claim, blame } in site.call(caller, &function.decreases, is_recursive, at_call) {
+            let site = Site { blame: Some(blame), ..Site::new(Error::Assert, span).showing(&function.params, args) };
+            self.consume_pure(state, &measuring.at(site), &claim)?;
+        }
+        Ok(true)
+    }
+
+    /// The instance as a value, if the member has a use for that.
+    pub(super) fn instance(&self, predicate: &Resource, args: &[Term], snapshot: &Term) -> Option<Term> {
+        let args = || [std::slice::from_ref(snapshot), args].concat();
+        self.tracks_nesting
+            .then(|| Term::app(Symbol::Instance(predicate.name.clone()), args(), Sort::Domain(INSTANCE.into())))
+    }
+
+    /// An instance in the body of another is nested in it.
+    pub(super) fn assume_nested(&self, state: &mut State, env: &Env, predicate: &Resource, chunk: &Chunk) {
+        let Some(outer) = env.unfolded.clone() else { return };
+        let Some(inner) = self.instance(predicate, &chunk.args, &chunk.value) else { return };
+        let nested = self.domain_application(&NESTED.into(), &[], vec![inner, outer], &Type::Bool);
+        state.path.assume(chunk.perm.is_positive().implies(&nested));
+    }
+}
