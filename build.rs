@@ -1,4 +1,4 @@
-//! Lets the binary find its Z3 library, and names this build for the cache.
+//! Lets the binary find its Z3 library and know it again, and names this build for the cache.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -17,7 +17,11 @@ fn main() {
     println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{}", if apple { "@executable_path" } else { "$ORIGIN" });
     if let Ok(folder) = env::var("DEP_GERMANIUM_Z3_DIR") {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+        println!("cargo::rustc-env=GERMANIUM_Z3_FOLDER={folder}");
         serve_dependents(Path::new(&folder));
+    }
+    if let Ok(version) = env::var("DEP_GERMANIUM_Z3_VERSION") {
+        println!("cargo::rustc-env=GERMANIUM_Z3_VERSION={version}");
     }
 
     let mut hasher = DefaultHasher::new();

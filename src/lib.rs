@@ -28,6 +28,7 @@ mod interchange;
 mod options;
 mod pipeline;
 mod report;
+mod solver;
 
 pub use cache::Cache;
 pub use executable::{Checks, Executable, Outcome, Stop, Value};
@@ -38,9 +39,4 @@ pub use report::{
     Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Limit, Location,
     MemberReport, Outline, Position, Reason, Report, Statistics, Verdict,
 };
-
-/// The name and version of the solver in use, such as `Z3 4.8.7.0`.
-pub fn solver_version() -> String {
-    let version = germanium_verifier::solver_version();
-    format!("Z3 {}", version.trim_start_matches("Z3").trim())
-}
+pub use solver::solver_version;

@@ -8,7 +8,7 @@ use germanium_translate::Translation;
 
 use crate::interchange::{self, tree};
 use crate::report::{Describer, Sources};
-use crate::{Diagnostic, Input, Language, Options, Verdict};
+use crate::{Diagnostic, Input, Language, Options, Verdict, solver};
 
 /// A well-typed program. It may be deep, so it lives and dies on a worker.
 pub(super) struct Loaded {
@@ -41,7 +41,8 @@ impl Loaded {
         };
         let sources = Arc::new(sources);
         let translation = translated.map_err(|diagnostics| Refusal::of(&diagnostics, sources.clone()))?;
-        let warnings = translation.warnings.iter().map(|it| sources.diagnostic(it)).collect();
+        let warnings = translation.warnings.iter().map(|it| sources.diagnostic(it));
+        let warnings = solver::warning_of_change().into_iter().chain(warnings).collect();
         Ok(Loaded { program: translation.program, notation: translation.notation, sources, warnings })
     }
 
