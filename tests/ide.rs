@@ -104,6 +104,17 @@ fn what_cannot_be_verified_ends_with_the_reason() {
 }
 
 #[test]
+fn flags_without_effect_and_proofs_that_are_given_up_are_told_of() {
+    let (_server, mut editor) = start();
+    editor.open("a.vpr", slow_methods().lines().next().unwrap());
+    assert_eq!(editor.verify("a.vpr", "--moreJoins 1 --assertTimeout 1")["success"], 4);
+    let log = editor.heard.iter().find(|it| it["method"] == "Log").unwrap();
+    assert!(log["params"]["data"].as_str().unwrap().contains("--moreJoins"), "{log}");
+    let message = &editor.diagnostics("a.vpr")[0]["message"];
+    assert!(message.as_str().unwrap().contains("was given up"), "{message}");
+}
+
+#[test]
 fn the_requests_text_counts_only_for_a_file_that_is_not_open() {
     let (_server, mut editor) = start();
     editor.open("open.vpr", MIXED);

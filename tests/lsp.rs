@@ -350,6 +350,18 @@ fn bad_messages_leave_the_server_serving() {
 }
 
 #[test]
+fn a_client_may_leave_out_the_language_the_version_and_the_range() {
+    let mut editor = Editor::start();
+    let (uri, text) = (editor.uri("a.vpr"), "method m(n: Int) requires ? { assert n > 0 }");
+    editor.notify("textDocument/didOpen", json!({"textDocument": {"uri": uri, "text": text}}));
+    let hints = editor.request("textDocument/inlayHint", json!({"textDocument": {"uri": uri}}));
+    assert_eq!(hints["result"][0]["label"], "check n > 0");
+    let changes = json!([{"text": "method m() { assert false }"}]);
+    editor.notify("textDocument/didChange", json!({"textDocument": {"uri": uri}, "contentChanges": changes}));
+    editor.wait_for(|it| it["params"]["diagnostics"][0]["code"] == FALSE);
+}
+
+#[test]
 fn the_life_cycle_is_the_protocols() {
     let mut editor = Editor::uninitialized(&["--stdio"]);
     assert_eq!(editor.request("shutdown", Value::Null)["error"]["code"], -32002);

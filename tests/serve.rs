@@ -94,6 +94,9 @@ fn silicons_flags_are_honoured_or_refused() {
     let messages = server.verify("--counterexample variables", "a.vpr", "method m(n: Int) { assert n != 7 }");
     let error = &overall(&messages)["details"]["result"]["errors"][0];
     assert_eq!(error["counterexamples"][0]["model"]["n"]["value"], "7");
+    let messages = server.verify("--moreJoins 1", "a.vpr", MIXED);
+    assert_eq!(types(&messages)[1], "internal_warning_message");
+    assert!(messages[1]["msg_body"]["text"].as_str().unwrap().contains("--moreJoins"));
     for flags in ["--nonsense", "--disableSubsumption", "--select missing", "--cache folder"] {
         let messages = server.verify(flags, "a.vpr", MIXED);
         assert!(types(&messages).contains(&"invalid_args_report"), "{flags}");

@@ -156,6 +156,9 @@ impl Places<'_> {
             related.splice(..0, self.related(at, message.clone()));
             message = format!("In {}, line {}: {message}", file_name(&at.file), at.start.line);
         }
+        if let Some(limit) = it.given_up {
+            message += &format!("\nThe proof was given up. {}", limit.advice());
+        }
         if !it.counterexample.is_empty() {
             let values = Vec::from_iter(it.counterexample.iter().map(|it| format!("{} = {}", it.name, it.value)));
             message += &format!("\nCounterexample: {}", values.join(", "));

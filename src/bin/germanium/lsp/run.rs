@@ -8,6 +8,7 @@ use germanium::{Cancellation, Input, MemberReport, Options, Outline, Report};
 use super::Event;
 use super::document::Document;
 use super::files::{File, Files};
+use crate::common::memory;
 
 /// Dropping it cancels the work.
 pub(super) struct Run {
@@ -73,6 +74,7 @@ fn work(input: &Input, options: &Options, depth: Depth, tell: impl Fn(Progress))
         }))),
     };
     tell(last);
+    memory::release_when_idle();
 }
 
 /// Such as `failed; 1 of 2 reused`.

@@ -7,8 +7,8 @@ use std::thread;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
 use lsp_types::{
     DefinitionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    DocumentSymbolParams, HoverParams, InitializeResult, InlayHintParams, MessageType, Range, ServerCapabilities,
-    ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
+    DocumentSymbolParams, HoverParams, InitializeResult, InlayHintParams, MessageType, Position, Range,
+    ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
 };
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -90,6 +90,18 @@ fn listen(input: impl Read, forgives_headers: bool, events: &mpsc::Sender<Event>
     events.send(Event::Closed).ok();
 }
 
+/// Fills in what the protocol demands but a small client may leave out, since it can be done without.
+fn completed(mut params: Value) -> Value {
+    let fill = |object: Option<&mut Value>, key: &str, default: Value| {
+        object.filter(|it| it.is_object() && it[key].is_null()).map(|it| it[key] = default)
+    };
+    for (key, default) in [("languageId", json!("")), ("version", json!(0)), ("text", json!(""))] {
+        fill(params.get_mut("textDocument"), key, default);
+    }
+    fill(Some(&mut params), "range", json!(Range::new(Position::new(0, 0), Position::new(u32::MAX, 0))));
+    params
+}
+
 impl<M: Mode> Server<M> {
     fn run(mut self, events: &mpsc::Receiver<Event>) -> Status {
         loop {
@@ -123,7 +135,7 @@ impl<M: Mode> Server<M> {
             (_, "textDocument/hover") => parse(params).map(|it| self.hover(it)),
             (_, "textDocument/definition") => parse(params).map(|it| self.definition(it)),
             (_, "textDocument/documentSymbol") => parse(params).map(|it| self.outline(it)),
-            (_, "textDocument/inlayHint") => match parse(params) {
+            (_, "textDocument/inlayHint") => match parse(completed(params)) {
                 Ok(params) => return self.inlay_hints(id, params),
                 Err(failure) => Err(failure),
             },
@@ -187,8 +199,8 @@ impl<M: Mode> Server<M> {
 
     fn notification(&mut self, Notification { method, params }: Notification) {
         let handled = match &*method {
-            "textDocument/didOpen" => parse(params).map(|it| self.open(it)),
-            "textDocument/didChange" => parse(params).map(|it| self.change(it)),
+            "textDocument/didOpen" => parse(completed(params)).map(|it| self.open(it)),
+            "textDocument/didChange" => parse(completed(params)).map(|it| self.change(it)),
             "textDocument/didClose" => {
                 parse(params).map(|it: DidCloseTextDocumentParams| self.close(&it.text_document.uri))
             }

@@ -12,6 +12,10 @@ pub(super) fn copyright() -> Value {
     message("copyright_report", json!({"text": format!("Germanium {}", crate::common::version())}))
 }
 
+pub(super) fn flags_warning(flags: &Flags) -> Option<Value> {
+    flags.warning().map(|text| message("internal_warning_message", json!({"text": text})))
+}
+
 pub(super) fn front_end_warnings(warnings: &[Diagnostic], flags: &Flags) -> [Value; 2] {
     let (parsing, others): (Vec<_>, Vec<_>) =
         warnings.iter().filter(|it| it.id != "verifier.warning").partition(|it| it.id == "parser.warning");

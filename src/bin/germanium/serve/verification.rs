@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use super::job::Job;
 use super::messages;
+use crate::common::memory;
 use crate::common::silicon::flags::Flags;
 use crate::common::viperserver::{self, Backend};
 
@@ -45,6 +46,7 @@ impl Command {
         }
         match backend.settings(&self.flags, &self.file) {
             Ok((flags, mut options)) => {
+                job.write(messages::flags_warning(&flags).as_slice());
                 options.cancellation = job.cancellation.clone();
                 verify(job, &flags, &options)
             }
@@ -63,6 +65,7 @@ fn verify(job: &Job, flags: &Flags, options: &Options) -> Vec<Value> {
         Event::Finished(member) if member.verdict != Verdict::Timeout => job.write(&[messages::member(member, flags)]),
         _ => {}
     });
+    memory::release_when_idle();
     match report.errors.first() {
         Some(error) if error.id == "clioption.error" => messages::invalid_arguments(&error.message),
         _ if is_well_formed || report.verdict == Verdict::Timeout => conclusion(&report, flags),

@@ -8,8 +8,9 @@ use lsp_types::Uri;
 use serde_json::{Value, json};
 
 use super::board::Board;
-use super::messages::{AboutFile, SERVER_VERSION, SetupProject, VerificationNotStarted, Verify};
+use super::messages::{AboutFile, Log, SERVER_VERSION, SetupProject, VerificationNotStarted, Verify};
 use super::verification::Verification;
+use crate::common::silicon::flags::Flags;
 use crate::common::viperserver::{self, Backend};
 use crate::lsp::client::{Answer, Failure, parse};
 use crate::lsp::document::Document;
@@ -139,18 +140,23 @@ impl Session {
         self.board.show(self.root.as_ref(), workspace);
 
         let verification = Verification::new(&file, request.manually_triggered);
-        match self.options_for(&request, &file) {
-            Ok(options) => self.start(&file, options, verification, workspace),
+        match self.settings(&request, &file) {
+            Ok((flags, options)) => {
+                if let Some(warning) = flags.warning() {
+                    workspace.client.notify::<Log>(Log::info(warning));
+                }
+                self.start(&file, options, verification, workspace);
+            }
             Err(why) => verification.refuse(why, &mut workspace.client),
         }
         Ok(())
     }
 
-    fn options_for(&self, Verify { backend, custom_args, .. }: &Verify, file: &File) -> Result<Options, String> {
+    fn settings(&self, Verify { backend, custom_args, .. }: &Verify, file: &File) -> Result<(Flags, Options), String> {
         if backend != "silicon" {
             return Err(format!("Germanium stands in for Silicon, and has no back end `{backend}`."));
         }
-        self.backend.settings(&viperserver::words(custom_args), &file.path).map(|(_, options)| options)
+        self.backend.settings(&viperserver::words(custom_args), &file.path)
     }
 
     fn start(&mut self, file: &File, options: Options, verification: Verification, workspace: &mut Workspace) {
