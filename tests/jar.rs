@@ -90,15 +90,15 @@ fn the_engine_reports_each_member_and_reuses_unchanged_ones() {
 
 #[test]
 fn a_slow_job_holds_up_no_other_and_ends_when_it_is_cancelled_or_the_input_ends() {
-    // On short lines, each part's column is quick to find.
-    let (mut engine, slow) = (Engine::start(), slow_methods().replace("&& ", "&&\n"));
-    engine.verify(1, &[], &[], &slow);
+    let (mut engine, slow) = (Engine::start(), slow_methods().lines().next().unwrap().to_owned());
+    let unbounded = ["--budget", "4000000000"];
+    engine.verify(1, &unbounded, &[], &slow);
     engine.verify(2, &[], &[], "method m() {}");
     assert_eq!(engine.answer(2).0["m"]["verdict"], "verified");
     engine.send(json!({"cancel": 1}));
     assert_eq!(engine.answer(1).1["refusals"][0]["id"], "timeout.error");
 
-    engine.verify(3, &[], &[], &slow);
+    engine.verify(3, &unbounded, &[], &slow);
     // This closes the input first.
     assert!(engine.process.wait().unwrap().success());
     assert!(engine.answers.all(|line| !line.unwrap().contains("\"end\"")));

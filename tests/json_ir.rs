@@ -129,4 +129,5 @@ fn a_probe_does_not_use_up_the_errors_of_its_member() {
     };
     assert_eq!(tags("assert", false), ["first"]);
     assert_eq!(tags("probe", false), ["first", "second"]);
+    assert_eq!(tags("probe", true), ["first", "second"]);
 }

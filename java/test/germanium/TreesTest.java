@@ -38,7 +38,7 @@ public class TreesTest {
             "domain(Map(1 := 2)) == Set(1) && 2 in range(Map(1 := 2))",
             "first(pair(n, r)) == n && plus(bits(1), bits(2)) == bits(3) && (@reveal() hidden()) == 1",
             "(let m == (n + 1) in m > n) && (forall i: Int :: { id(i) } id(i) == i) && old(r.f) == old[start](r.f)",
-            "(exists i: Int :: { pair(i, r) } pair(i, r) == pair(n, r))",
+            "first(pair(n, r)) == 5 ==> (exists i: Int :: { pair(i, r) } first(pair(i, r)) == 5)",
             "(forperm o: Ref [o.f] :: o == r) && [false, true]",
         };
         StringBuilder text = new StringBuilder("field f: Int function id(i: Int): Int { i } "

@@ -29,7 +29,7 @@ use serde_json::{Value, json};
 
 use super::json::Message;
 use crate::common::silicon::flags::Flags;
-use crate::common::{Exit, Status, terminal, version};
+use crate::common::{Exit, Status, memory, terminal, version};
 
 const PROGRAM: &str = "program.json";
 
@@ -101,6 +101,7 @@ impl Engine {
         };
         lock(&self.running).remove(&job.id);
         send(job.id, "end", end);
+        memory::release_when_idle();
     }
 
     fn options(&self, job: &Job) -> Result<Options, String> {
