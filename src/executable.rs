@@ -88,7 +88,7 @@ impl Executable {
 
     /// The program as one self-contained C file.
     pub fn to_c(&self) -> String {
-        stacker::grow(germanium_ir::STACK_SIZE, || runtime::emit_c(&self.woven))
+        stacker::grow(germanium_ir::stack_size(), || runtime::emit_c(&self.woven))
     }
 
     fn stop(&self, stop: &runtime::Stop) -> Box<Stop> {

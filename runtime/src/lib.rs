@@ -36,7 +36,7 @@ pub struct Woven {
     bytecode: interpreter::Bytecode,
 }
 
-/// Makes a prepared, verified program executable, on a thread with [`germanium_ir::STACK_SIZE`]. `residuals` are by
+/// Makes a prepared, verified program executable, on a thread with [`germanium_ir::stack_size`]. `residuals` are by
 /// method name. Refuses a program whose entry can reach something that cannot be executed.
 pub fn weave(
     program: &Program,
@@ -59,7 +59,7 @@ pub fn interpret(
     interpreter::run(&woven.code, &woven.bytecode, input, output, cancelled)
 }
 
-/// The program as one C file. Like weaving, this needs a thread with [`germanium_ir::STACK_SIZE`].
+/// The program as one C file. Like weaving, this needs a thread with [`germanium_ir::stack_size`].
 pub fn emit_c(woven: &Woven) -> String {
     c::emit(&woven.code)
 }

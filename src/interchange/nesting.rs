@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use germanium_ir::MAX_DEPTH;
+use germanium_ir::max_depth;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, MapAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -77,7 +77,7 @@ impl<T: Serialize> Serialize for Shared<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Shared<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Shared<T>, D::Error> {
         thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
-        if DEPTH.get() >= MAX_DEPTH {
+        if DEPTH.get() >= max_depth() {
             return Err(de::Error::custom(too_deep()));
         }
         DEPTH.set(DEPTH.get() + 1);
@@ -88,7 +88,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Shared<T> {
 }
 
 pub(super) fn too_deep() -> String {
-    format!("The program is nested deeper than the limit of {MAX_DEPTH} levels.")
+    format!("The program is nested deeper than the limit of {} levels.", max_depth())
 }
 
 /// By hand, since `flatten` would copy each subtree once for every node above it.

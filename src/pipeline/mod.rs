@@ -3,6 +3,7 @@
 mod load;
 mod memory;
 mod patterns;
+mod pool;
 mod prove;
 mod select;
 mod worker;

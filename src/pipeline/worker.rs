@@ -2,22 +2,16 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
 use super::load::Refusal;
+use super::pool::Pool;
 use crate::{Diagnostic, Options, Verdict};
 
 /// How often the caller looks at the clock and at the cancellation.
 const POLL: Duration = Duration::from_millis(10);
 /// How long a job has to wind up once it is told to stop. After that it is left to end on its own.
 const GRACE: Duration = Duration::from_secs(1);
-const MAX_IDLE: usize = 16;
-
-/// The pools that no job is using, each with the size that was asked for.
-static IDLE: Mutex<Vec<(usize, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
 
 /// What a job has of its caller.
 pub(super) struct Job<P> {
@@ -88,13 +82,14 @@ fn spawn<P: Send + 'static, T: Send + 'static>(
     let (sender, messages) = mpsc::channel();
     let teller = sender.clone();
     let job = Job { cancellation, progress: Box::new(move |progress| drop(teller.send(Message::Progress(progress)))) };
-    let pool = borrow_pool(threads)?;
-    pool.clone().spawn(move || {
+    let pool = Pool::borrow(threads).map_err(|why| Refusal::internal(&format!("no thread could be started: {why}")))?;
+    pool.threads().spawn(move || {
+        let start = Instant::now();
         let result = catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(Refusal::internal(text.unwrap_or("a panic")))
         });
-        return_pool(threads, pool);
+        pool.give_back(start.elapsed());
         sender.send(Message::Done(result)).ok();
     });
     Ok(messages)
@@ -107,23 +102,4 @@ fn reason_to_stop(options: &Options, start: Instant) -> Option<Refusal> {
         _ => return None,
     };
     Some(Refusal::plain(Verdict::Timeout, Diagnostic::TIMEOUT, message))
-}
-
-/// Each job has a pool to itself. In a shared one, a slow program would use up the time of those queued behind it.
-fn borrow_pool(threads: usize) -> Result<Arc<ThreadPool>, Refusal> {
-    let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(index) = idle.iter().rposition(|(size, _)| *size == threads) {
-        return Ok(idle.remove(index).1);
-    }
-    drop(idle);
-    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(germanium_ir::STACK_SIZE).build();
-    pool.map(Arc::new).map_err(|error| Refusal::internal(&format!("no thread could be started: {error}")))
-}
-
-fn return_pool(threads: usize, pool: Arc<ThreadPool>) {
-    let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
-    if idle.len() == MAX_IDLE {
-        idle.remove(0);
-    }
-    idle.push((threads, pool));
 }

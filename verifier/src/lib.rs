@@ -29,7 +29,7 @@ use crate::members::Member;
 use crate::program::Context;
 
 /// Verifies the selected members of a prepared program, on the current rayon pool, whose threads need
-/// [`germanium_ir::STACK_SIZE`]. `finished` hears of each member as it ends; the result has functions, predicates and
+/// [`germanium_ir::stack_size`]. `finished` hears of each member as it ends; the result has functions, predicates and
 /// methods, each in program order. A program that cannot be verified at all is refused.
 pub fn verify(
     program: &Program,

@@ -4,11 +4,11 @@ use germanium_ir::Span;
 use nom::Parser;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
-use super::MAX_NESTING;
 use super::ast::{BinOp, Call, Expr, ExprKind, UnOp};
 use super::declaration::ty;
 use super::input::{Input, Parsed, identifier, list, token};
 use super::lexer::Kind;
+use super::max_nesting;
 use super::operator::group;
 
 /// Where an expression stands.
@@ -70,7 +70,7 @@ fn binary(input: Input, mode: Mode) -> Parsed<Expr> {
         let (next, operand) = unary(rest.advance(), mode)?;
         others.push((op, operand));
         // This spares building a tree that is far too deep. Its real height is checked below.
-        if others.len() >= 10 * MAX_NESTING {
+        if others.len() >= 10 * max_nesting() {
             return Err(rest.too_deep());
         }
         rest = next;
@@ -82,7 +82,7 @@ fn binary(input: Input, mode: Mode) -> Parsed<Expr> {
         let (span, height) = (left.span.to(right.span), left.height.max(right.height) + 1);
         Expr { kind: Box::new(ExprKind::Binary(op, left, right)), span, height }
     });
-    if grouped.height > MAX_NESTING { Err(input.too_deep()) } else { Ok((rest, grouped)) }
+    if grouped.height > max_nesting() { Err(input.too_deep()) } else { Ok((rest, grouped)) }
 }
 
 fn binary_operator(input: Input) -> Option<BinOp> {
@@ -185,7 +185,7 @@ fn unfolding(input: Input) -> Parsed<ExprKind> {
 /// The expression that was read from `start` up to `rest`.
 fn node<'t>(start: Input<'t>, rest: Input<'t>, kind: ExprKind) -> Parsed<'t, Expr> {
     let height = kind.operand_height() + 1;
-    if height > MAX_NESTING {
+    if height > max_nesting() {
         return Err(start.too_deep());
     }
     Ok((rest, Expr { kind: Box::new(kind), span: start.until(rest), height }))

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::ast::{Dialect, Identifier};
 use super::lexer::{Kind, Token};
-use super::{MAX_ERRORS, MAX_NESTING};
+use super::{MAX_ERRORS, max_nesting};
 
 /// What the files of one program share.
 pub(crate) struct Context {
@@ -92,13 +92,13 @@ impl<'t> Input<'t> {
     }
 
     pub(crate) fn too_deep(self) -> nom::Err<SyntaxError> {
-        let message = format!("The program is nested more than {MAX_NESTING} levels deep.");
+        let message = format!("The program is nested more than {} levels deep.", max_nesting());
         nom::Err::Failure(SyntaxError { position: self.position, span: self.peek().span, message })
     }
 
     /// Runs a production that may contain itself.
     pub(crate) fn nested<T>(self, production: impl FnOnce(Input<'t>) -> Parsed<'t, T>) -> Parsed<'t, T> {
-        if self.depth >= MAX_NESTING {
+        if self.depth >= max_nesting() {
             return Err(self.too_deep());
         }
         let (rest, value) = production(Input { depth: self.depth + 1, ..self })?;

@@ -10,14 +10,16 @@ pub(crate) mod load;
 mod operator;
 pub(crate) mod stmt;
 
-use germanium_ir::{Diagnostic, FileId, MAX_DEPTH, SourceMap};
+use germanium_ir::{Diagnostic, FileId, SourceMap, max_depth};
 pub use operator::group;
 
 use crate::Reader;
 
 /// Lowering puts an overflow test around an operator and an `if` around a call under `&&`, so the source gets a
 /// fraction of the IR's depth.
-const MAX_NESTING: usize = MAX_DEPTH * 3 / 10;
+fn max_nesting() -> usize {
+    max_depth() * 3 / 10
+}
 
 /// Past this many syntax errors the rest of a file is not read.
 const MAX_ERRORS: usize = 50;

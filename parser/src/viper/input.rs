@@ -8,7 +8,7 @@ use germanium_ir::{Diagnostic, DiagnosticKind, FileId, Span};
 use nom::error::{ErrorKind, ParseError};
 use nom::{Err, IResult, Needed};
 
-use super::{Dialect, MAX_NESTING};
+use super::{Dialect, max_nesting};
 
 pub(super) type Parsed<'s, T> = IResult<Input<'s>, T, Error>;
 
@@ -86,12 +86,12 @@ impl<'s> Input<'s> {
 
     /// Fails unless a tree of this height fits here.
     pub(super) fn make_room(self, height: usize) -> Result<(), Err<Error>> {
-        if self.depth as usize + height <= MAX_NESTING { Ok(()) } else { self.refuse(too_deep()) }
+        if self.depth as usize + height <= max_nesting() { Ok(()) } else { self.refuse(too_deep()) }
     }
 }
 
 pub(super) fn too_deep() -> String {
-    format!("the program is nested more than {MAX_NESTING} levels deep")
+    format!("the program is nested more than {} levels deep", max_nesting())
 }
 
 impl<'s> ParseError<Input<'s>> for Error {

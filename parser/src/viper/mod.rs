@@ -8,7 +8,7 @@ mod macros;
 mod standard;
 mod token;
 
-use germanium_ir::{Diagnostic, FileId, MAX_DEPTH, SourceMap, Span};
+use germanium_ir::{Diagnostic, FileId, MAX_DEPTH, SourceMap, Span, max_depth};
 pub use standard::standard_import;
 
 use crate::Reader;
@@ -16,6 +16,11 @@ use crate::Reader;
 /// The deepest nesting of statements, expressions and types together, with macros expanded.
 /// Lowering makes a tree at most half again as deep.
 pub const MAX_NESTING: usize = MAX_DEPTH * 3 / 5;
+
+/// [`MAX_NESTING`], scaled to this process's stacks.
+fn max_nesting() -> usize {
+    MAX_NESTING * max_depth() / MAX_DEPTH
+}
 
 /// The most nodes that macros may add to a program, and that chained comparisons may repeat in a file.
 pub const MAX_EXPANSION: usize = 1_000_000;

@@ -24,6 +24,7 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     #[command(flatten)]
     Cli(cli::Command),
@@ -42,6 +43,7 @@ enum Command {
 }
 
 fn main() {
+    common::memory::fit_limit();
     let status = start(without_java(std::env::args_os().collect()));
     // Not `std::process::exit`: Z3's destructors are slow, and must not run under a query that is still winding up.
     signal_hook::low_level::exit(status as i32)

@@ -8,7 +8,7 @@ mod stmt;
 
 use std::sync::Arc;
 
-use germanium_ir::{self as ir, Diagnostic, DiagnosticKind, Local, MAX_DEPTH, Name, Span};
+use germanium_ir::{self as ir, Diagnostic, DiagnosticKind, Local, Name, Span, max_depth};
 use rustc_hash::FxHashMap;
 
 use super::nesting::too_deep;
@@ -214,7 +214,7 @@ impl<'t> Lowering<'t, '_> {
     /// Lowers a part that can nest, within the limits.
     fn node<T>(&mut self, at: &'t At, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
         (self.depth, self.nodes) = (self.depth + 1, self.nodes + 1);
-        if self.depth > MAX_DEPTH {
+        if self.depth > max_depth() {
             return Err(Diagnostic::new(DiagnosticKind::ParseError, self.span, too_deep()));
         }
         if self.nodes > MAX_NODES {

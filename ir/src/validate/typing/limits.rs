@@ -1,7 +1,7 @@
 //! The bounds on nesting and size, under which every later pass may recurse and traverse freely.
 
 use super::error;
-use crate::{Block, Diagnostic, Expr, ExprKind, Local, MAX_DEPTH, Program, Span, Stmt, Type};
+use crate::{Block, Diagnostic, Expr, ExprKind, Local, Program, Span, Stmt, Type, max_depth};
 
 /// Nodes of expressions and types, each counted wherever it is used: sharing makes a huge tree cheap to build.
 const MAX_NODES: usize = 50_000_000;
@@ -29,7 +29,11 @@ fn block(outer: &Block, depth: usize) -> Result<(), Diagnostic> {
 }
 
 fn within_depth(depth: usize, span: Span) -> Result<(), Diagnostic> {
-    if depth > MAX_DEPTH { Err(error(span, format!("this is nested more than {MAX_DEPTH} deep"))) } else { Ok(()) }
+    if depth > max_depth() {
+        Err(error(span, format!("this is nested more than {} deep", max_depth())))
+    } else {
+        Ok(())
+    }
 }
 
 struct Meter {

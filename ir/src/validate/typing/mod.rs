@@ -16,7 +16,7 @@ use crate::{Diagnostic, DiagnosticKind, Name, Program, Span, Type};
 
 /// Checks names, scopes and types. A front end that has its own type checker need not call this.
 ///
-/// It takes any value of [`Program`], on a thread with [`crate::STACK_SIZE`].
+/// It takes any value of [`Program`], on a thread with [`crate::stack_size`].
 pub fn typing(program: &Program) -> Vec<Diagnostic> {
     if let Err(error) = limits::check(program) {
         return vec![error];

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use self::hygiene::{Rename, Scope};
 use super::ast::{Expr, ExprKind, Ident, Macro, MacroBody, Program};
 use super::input::too_deep;
-use super::{MAX_EXPANSION, MAX_MACRO_DEPTH, MAX_NESTING};
+use super::{MAX_EXPANSION, MAX_MACRO_DEPTH, max_nesting};
 
 type Table<'m> = FxHashMap<&'m str, &'m Macro>;
 type Expanded<T> = Result<T, Diagnostic>;
@@ -134,7 +134,7 @@ impl<'m> Expander<'m> {
 
     /// Copies one node with `copy`, within the limits on size and depth.
     fn nested<T>(&mut self, span: Span, env: Env, copy: impl FnOnce(&mut Self) -> Expanded<T>) -> Expanded<T> {
-        if self.depth > MAX_NESTING {
+        if self.depth > max_nesting() {
             return Err(error(span, too_deep()));
         }
         *self.steps += usize::from(env.is_some());

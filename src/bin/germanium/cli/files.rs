@@ -63,8 +63,8 @@ pub(super) fn share_threads(options: &mut Options, files: usize) -> usize {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // Unless the user set a limit, a few threads to spare keep one heavy file from ending alone on one core.
     let (threads, at_least) = if options.threads == 0 { (cores, cores.min(4)) } else { (options.threads, 1) };
-    let at_a_time = threads.min(files);
-    options.threads = at_least.max(threads / at_a_time);
+    let at_a_time = threads.min(files).min(germanium_ir::max_threads());
+    options.threads = at_least.max(threads / at_a_time).min(germanium_ir::max_threads() / at_a_time);
     at_a_time
 }
 

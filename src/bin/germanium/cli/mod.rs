@@ -18,6 +18,7 @@ use clap::Subcommand;
 use crate::common::Exit;
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Verify programs, and explain each error and each check left to run time
     Verify(verify::Arguments),

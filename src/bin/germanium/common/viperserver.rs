@@ -51,7 +51,7 @@ pub(crate) enum ServerMode {
     Lsp,
 }
 
-/// ViperServer's flags for its logging, its threads, and features that Germanium lacks.
+// ViperServer's flags for its logging, its threads, and features that Germanium lacks. Clap would show a doc comment.
 #[derive(Args)]
 #[command(rename_all = "camelCase")]
 struct Ignored {

@@ -68,7 +68,9 @@ impl Document {
 
     pub(super) fn update_symbols(&mut self, files: &Files) {
         if std::mem::take(&mut self.needs_symbols) {
-            let (symbols, imports) = Symbols::read(&self.file, self.language, files);
+            // A stack of its own, so that what a deep program touches of it is given back.
+            let read = || Symbols::read(&self.file, self.language, files);
+            let (symbols, imports) = stacker::grow(germanium_ir::stack_size(), read);
             self.imports = imports;
             if let Some(symbols) = symbols {
                 self.symbols = symbols;

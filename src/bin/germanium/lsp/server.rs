@@ -74,8 +74,7 @@ pub(super) fn serve<M: Mode + Send + 'static>(
     let server = Server { phase: Phase::Uninitialized, workspace, mode };
     let no_thread = |error| format!("no thread could be started: {error}");
     thread::Builder::new().spawn(move || listen(input, M::FORGIVES_HEADERS, &sender)).map_err(no_thread)?;
-    // This thread parses programs too, for their symbols.
-    let serving = thread::Builder::new().stack_size(germanium_ir::STACK_SIZE).spawn(move || server.run(&events));
+    let serving = thread::Builder::new().spawn(move || server.run(&events));
     Ok(serving.map_err(no_thread)?.join().unwrap_or(Status::NotVerified))
 }
 
