@@ -14,20 +14,23 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SCRATCH = ROOT / "target/planted"
-PROGRAMS = 2000
 
 
 class Bug(NamedTuple):
-    """`sound` becomes `broken`, in which `@` stands for `sound`, and `BUG` is true while this bug is switched on."""
+    """`sound` becomes `broken`, in which `@` stands for `sound`, and `BUG` is true while this bug is switched on.
+
+    Each of the searches must find it: that of gradual programs, or that for a property of Viper programs.
+    """
 
     name: str
     file: str
     sound: str
     broken: str
-    generator: str = "gradual"
+    searches: tuple[str, ...] = ("gradual",)
 
 
 UNLESS = "if !BUG { @ }"
+REFUTATION = ("refutation",)
 BUGS = [
     Bug("No exclusion frame at a call", "verifier/src/rules/call.rs",
         "this.exclude_frame(&mut state, &callee.pres, env.site.span)?;", UNLESS),
@@ -48,13 +51,42 @@ BUGS = [
     Bug("A loop keeps the variables that it writes", "verifier/src/rules/control.rs",
         "self.havoc(&mut state, it.written.iter().copied());", UNLESS),
     Bug("A join takes the first path's values", "verifier/src/rules/join/mod.rs",
-        "if a == b {", "if BUG || a == b {", "viper"),
+        "if a == b {", "if BUG || a == b {", ("refutation", "joining")),
     Bug("A callee's checks do not make its caller track ownership", "runtime/src/weave/plan.rs",
         "while plan.note_calls() {}", UNLESS),
     Bug("A quantified permission stays when it is exhaled", "verifier/src/rules/quantified/remove.rs",
-        "chunks[candidate.index].perm = left;", UNLESS, "viper"),
+        "chunks[candidate.index].perm = left;", UNLESS, ("refutation", "instantiating")),
     Bug("A package keeps its footprint", "verifier/src/rules/wands/mod.rs",
-        "self.give_up_footprint(state, env, &before, remainder);", UNLESS, "viper"),
+        "self.give_up_footprint(state, env, &before, remainder);", UNLESS, REFUTATION),
+    Bug("A loop's exit reads `perm` without the frame", "verifier/src/rules/control.rs",
+        "condition.inspects_permissions()", "!BUG && @", REFUTATION),
+    Bug("A label's invariant assumes `perm` of the loop's own heap", "verifier/src/rules/control.rs",
+        "handed_over: true", "handed_over: !BUG", REFUTATION),
+    Bug("A fraction of a predicate reads what it does not own", "verifier/src/rules/predicates.rs",
+        "this.require_framed(state, &inner, body, &snapshot)?;", UNLESS, REFUTATION),
+    Bug("Splitting a quantified permission copies `perm`", "translate/src/passes/quantified.rs",
+        "parts.windows(2).any(shares_unstable)", "!BUG && @", REFUTATION),
+    Bug("Splitting a quantified permission inlines `old[lhs]` into a wand", "translate/src/passes/quantified.rs",
+        "part.leaf.clone()",
+        """part.steps.iter().rev().fold(@, |leaf, step| match *step {
+            Step::Let(var, value) if BUG && matches!(value.kind(), ExprKind::Old(..)) =>
+                leaf.substitute(&[(var.name.clone(), value.clone())]),
+            _ => leaf,
+        })""", REFUTATION),
+    Bug("A wand's operand recurses outside its guard, with no obligation", "verifier/src/rules/wands/operands.rs",
+        "} else if self.is_inductive(operand) {",
+        """} else if BUG && self.is_inductive(operand) {
+            self.eval(state, &Env { descent: None, ..env.clone() }, operand)? @""", REFUTATION),
+    Bug("A temporary captures a local", "ir/src/syntax/names.rs",
+        "names.name(&it[1..])", "if BUG { it[1..].into() } else { @ }", ("renaming",)),
+    Bug("The cache's key leaves out the order of functions", "ir/src/analysis/dependencies.rs",
+        "reached.sort_by_key(|&it| self.ranks.get(it).copied().unwrap_or(it));", UNLESS, ("caching",)),
+    Bug("Functions are verified in the order of their declarations", "ir/src/analysis/order.rs",
+        "order.sort_by_key(|it| (among_axioms(it.index), cluster[it.index].0, it.cycle, it.index));", UNLESS,
+        ("permuting",)),
+    Bug("`let` forgets its value", "verifier/src/rules/eval.rs", "Ok(env.bind(var, term, value))",
+        'let term = if BUG { self.fresh("let", &env.bound, self.context.sort(value.ty())) } else { term }; @',
+        ("naming",)),
 ]
 
 
@@ -63,14 +95,20 @@ def main() -> None:
     quick = (ROOT / "soundness/tests/quick.rs").read_text()
     seeds = {name.lower(): int(count) for name, count in re.findall(r"const (\w+)_SEEDS: u64 = (\d+)", quick)}
     missed = 0
-    print("| Planted bug | Generator | First seed | Violates |\n|---|---|---|---|")
+    print("| Planted bug | Search | First seed | Violates |\n|---|---|---|---|")
     for number, bug in enumerate(BUGS):
-        command = [str(binary), bug.generator, "--no-shrink", f"--programs={PROGRAMS}"]
-        done = subprocess.run(command, env={**os.environ, "PLANTED": str(number)}, capture_output=True, text=True)
-        found = re.search(r"^Seed (\d+): (\w+)", done.stdout, re.MULTILINE)
-        missed += not found or int(found[1]) >= seeds[bug.generator]
-        print(f"| {bug.name} | {bug.generator} | {' | '.join(found.groups()) if found else 'none |'} |", flush=True)
+        for search in bug.searches:
+            # A seed has at most three programs, so this goes past the quick run.
+            command = [str(binary), *arguments(search), "--no-shrink", f"--programs={4 * seeds[search]}"]
+            done = subprocess.run(command, env={**os.environ, "PLANTED": str(number)}, capture_output=True, text=True)
+            found = re.search(r"^Seed (\d+): (\w+)", done.stdout, re.MULTILINE)
+            missed += not found or int(found[1]) >= seeds[search]
+            print(f"| {bug.name} | {search} | {' | '.join(found.groups()) if found else 'none |'} |", flush=True)
     raise SystemExit(f"The quick run misses {missed}." if missed else 0)
+
+
+def arguments(search: str) -> list[str]:
+    return ["gradual"] if search == "gradual" else ["viper", f"--property={search}"]
 
 
 def build() -> Path:

@@ -31,6 +31,10 @@ impl Dice {
         items[self.below(N)].clone()
     }
 
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).rev().for_each(|index| items.swap(index, self.below(index + 1)));
+    }
+
     pub(crate) fn weighted<T: Clone>(&mut self, items: &[(usize, T)]) -> T {
         let mut left = self.below(items.iter().map(|(weight, _)| weight).sum());
         for (weight, item) in items {

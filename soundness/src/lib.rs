@@ -1,8 +1,9 @@
-//! Tests Germanium on generated programs: [`gradual`] the soundness theorem and the gradual guarantee, [`viper`] that
-//! nothing false is proved of precise Viper. `docs/testing.md` has the properties and the figures.
+//! Tests that Germanium is sound: [`gradual`] the soundness theorem and the gradual guarantee, [`viper`] precise Viper,
+//! and [`axioms`] the theories of collections. `docs/testing.md` has the properties and the figures.
 //!
 //! The generators know nothing of how the verifier works. Call them from within [`on_worker`].
 
+pub mod axioms;
 mod dice;
 pub mod gradual;
 mod search;

@@ -2,16 +2,14 @@
 
 use std::fs;
 use std::io;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use germanium_soundness::{Tally, Violation, gradual, on_worker, viper};
+use germanium_soundness::{Property, Tally, Violation, gradual, on_worker, viper};
 
-/// Silicon takes longer to start than to verify a generated method.
-const METHODS_IN_A_FILE: u64 = 250;
-
-/// Tests Germanium on generated programs. Exits with 1 if one violates a property.
+/// Tests Germanium on generated programs and real ones. Exits with 1 if one violates a property.
 #[derive(Parser)]
 enum Command {
     /// Test soundness and the gradual guarantee on GVL_C0 and C0
@@ -24,13 +22,37 @@ enum Command {
     },
     /// Print the GVL_C0 or C0 programs of one seed
     Show { seed: u64 },
-    /// Test that no false claim about precise Viper verifies
-    Viper(Run),
-    /// Write Viper programs into a folder, for `germanium compare`
+    /// Test a property on generated Viper
+    Viper {
+        #[command(flatten)]
+        run: Run,
+        /// refutation, permuting, renaming, naming, instantiating, caching or joining
+        #[arg(long, default_value = "refutation", value_parser = property)]
+        property: Property,
+    },
+    /// Test the properties that need no oracle on Viper files
+    Files {
+        /// Files, or folders to search for `.vpr` and `.sil`
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
+        /// permuting, renaming, naming, instantiating, caching or joining [default: all]
+        #[arg(long, value_parser = invariance)]
+        property: Vec<Property>,
+        /// Take only every Nth file
+        #[arg(long, value_name = "N", default_value = "1")]
+        every: NonZeroUsize,
+        /// Chooses how the files are changed
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// Shrink a file that violates a property, which verifies it many times
+        #[arg(long)]
+        shrink: bool,
+    },
+    /// Write wrong Viper programs into a folder, for `germanium compare`
     WriteViper {
         folder: PathBuf,
-        /// How many programs to write; each is a method, named after its seed
-        #[arg(long, default_value_t = 2000)]
+        /// How many programs to write; each is a file, named after its seed
+        #[arg(long, default_value_t = 200)]
         programs: u64,
         /// The first seed
         #[arg(long, default_value_t = 0)]
@@ -65,22 +87,76 @@ fn main() -> ExitCode {
             texts.iter().enumerate().for_each(|(index, text)| println!("// {seed}-{index}.{ending}\n{text}"));
             ExitCode::SUCCESS
         }
-        Command::Viper(run) => run.search(|seed, tally| viper::examine(seed, !run.no_shrink, tally)),
-        Command::WriteViper { folder, programs, seed } => match write_viper(&folder, seed, seed + programs) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(error) => {
-                eprintln!("error: cannot write into {}: {error}", folder.display());
-                ExitCode::from(2)
-            }
-        },
+        Command::Viper { run, property } => {
+            run.search(|seed, tally| viper::examine(property, seed, !run.no_shrink, tally))
+        }
+        Command::Files { paths, property, every, seed, shrink } => {
+            let properties = if property.is_empty() { &viper::INVARIANCES[..] } else { &property };
+            or_error(viper_files(&paths).and_then(|files| {
+                examine_files(&Vec::from_iter(files.into_iter().step_by(every.get())), properties, seed, shrink)
+            }))
+        }
+        Command::WriteViper { folder, programs, seed } => or_error(write_viper(&folder, seed, seed + programs)),
     })
 }
 
-fn write_viper(folder: &Path, first: u64, end: u64) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    (first..end).step_by(METHODS_IN_A_FILE as usize).try_for_each(|start| {
-        fs::write(folder.join(format!("{start:06}.vpr")), viper::file(start..end.min(start + METHODS_IN_A_FILE)))
+fn property(name: &str) -> Result<Property, String> {
+    if name == "refutation" { Ok(Property::Refutation) } else { invariance(name) }
+}
+
+fn invariance(name: &str) -> Result<Property, String> {
+    let known = viper::INVARIANCES.into_iter().find(|it| format!("{it:?}").to_lowercase() == name);
+    known.ok_or_else(|| "there is no such property; see --help".to_owned())
+}
+
+fn or_error(result: Result<ExitCode, String>) -> ExitCode {
+    result.unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::from(2)
     })
+}
+
+fn cannot(verb: &'static str, path: &Path) -> impl Fn(io::Error) -> String {
+    move |error| format!("cannot {verb} {}: {error}", path.display())
+}
+
+fn viper_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
+    let mut files = Vec::new();
+    for path in paths {
+        if path.is_file() {
+            files.push(path.clone());
+            continue;
+        }
+        let entries = fs::read_dir(path).and_then(|it| it.map(|entry| Ok(entry?.path())).collect());
+        let mut entries: Vec<PathBuf> = entries.map_err(cannot("read", path))?;
+        entries.retain(|it| it.is_dir() || it.extension().is_some_and(|ending| ending == "vpr" || ending == "sil"));
+        entries.sort();
+        files.extend(viper_files(&entries)?);
+    }
+    Ok(files)
+}
+
+fn examine_files(files: &[PathBuf], properties: &[Property], seed: u64, shrink: bool) -> Result<ExitCode, String> {
+    let mut is_violated = false;
+    for &property in properties {
+        let (mut tally, mut violations) = (Tally::default(), 0);
+        for file in files {
+            let result = viper::examine_file(property, file, seed, shrink, &mut tally).map_err(cannot("read", file))?;
+            if let Err(violation) = result {
+                println!("File {}: {violation}", file.display());
+                violations += 1;
+            }
+        }
+        println!("{tally}{violations:>8} violations of {property:?}");
+        is_violated |= violations > 0;
+    }
+    Ok(ExitCode::from(u8::from(is_violated)))
+}
+
+fn write_viper(folder: &Path, first: u64, end: u64) -> Result<ExitCode, String> {
+    let write = |seed| fs::write(folder.join(format!("{seed:06}.vpr")), viper::program(seed));
+    let written = fs::create_dir_all(folder).and_then(|()| (first..end).try_for_each(write));
+    written.map(|()| ExitCode::SUCCESS).map_err(cannot("write into", folder))
 }
 
 impl Run {

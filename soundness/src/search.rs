@@ -3,17 +3,14 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::marker::PhantomData;
 
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
 use crate::dice::Dice;
 
-/// What a generator makes.
+/// What a generator makes, and shrinking makes smaller.
 pub(crate) trait Case: Clone + fmt::Debug {
-    fn generate(dice: &mut Dice) -> Self;
-
     /// The cases that are one step smaller, the boldest steps first.
     fn reductions(&self) -> Vec<Self>;
 }
@@ -44,6 +41,20 @@ pub enum Property {
     Native,
     /// A claim that a concrete execution refutes does not verify.
     Refutation,
+    /// The verdict survives permuting declarations.
+    Permuting,
+    /// The verdict survives renaming locals, to the names that the translation generates too.
+    Renaming,
+    /// The verdict survives naming subexpressions with `let`.
+    Naming,
+    /// A quantifier with one element has the verdict of its instance.
+    Instantiating,
+    /// After an edit, a warm cache gives the answers of a cold one.
+    Caching,
+    /// Joined paths have the verdict of separate ones.
+    Joining,
+    /// The axioms of the collections hold of finite collections.
+    Axioms,
 }
 
 /// How often each thing of note has happened.
@@ -53,6 +64,7 @@ pub struct Tally(BTreeMap<&'static str, usize>);
 /// Tests the case of a seed. A violation comes back with as small a case as violates the same property.
 pub(crate) fn examine<C: Case>(
     seed: u64,
+    generate: impl Fn(&mut Dice) -> C,
     shrink: bool,
     tally: &mut Tally,
     test: impl Fn(&C, &mut Tally) -> Result<(), Violation>,
@@ -60,7 +72,7 @@ pub(crate) fn examine<C: Case>(
     let max_shrink_iters = if shrink { 5_000 } else { 0 };
     let config = Config { cases: 1, failure_persistence: None, max_shrink_iters, ..Config::default() };
     let (tally, smallest) = (RefCell::new(tally), RefCell::new(None::<Violation>));
-    let result = TestRunner::new_with_rng(config, rng(seed)).run(&Cases(PhantomData), |case: C| {
+    let result = TestRunner::new_with_rng(config, rng(seed)).run(&Cases(&generate), |case: C| {
         let sought = smallest.borrow().as_ref().map(|violation| violation.property);
         let result = match sought {
             None => test(&case, &mut tally.borrow_mut()),
@@ -82,31 +94,36 @@ pub(crate) fn examine<C: Case>(
 }
 
 /// The case that [`examine`] starts from.
-pub(crate) fn case_of<C: Case>(seed: u64) -> C {
+pub(crate) fn case_of<C: Case>(seed: u64, generate: impl Fn(&mut Dice) -> C) -> C {
     let mut drawn = RefCell::new(None);
     let keep = |case: &C, _: &mut Tally| {
         drawn.replace(Some(case.clone()));
         Ok(())
     };
-    examine(seed, false, &mut Tally::default(), keep).expect("keeping a case violates nothing");
+    examine(seed, generate, false, &mut Tally::default(), keep).expect("keeping a case violates nothing");
     drawn.get_mut().take().expect("one case has been drawn")
 }
 
-fn rng(seed: u64) -> TestRng {
+pub(crate) fn rng(seed: u64) -> TestRng {
     let mut bytes = [0; 32];
     bytes[..8].copy_from_slice(&seed.to_le_bytes());
     TestRng::from_seed(RngAlgorithm::ChaCha, &bytes)
 }
 
-#[derive(Debug)]
-struct Cases<C>(PhantomData<C>);
+struct Cases<'g, C>(&'g dyn Fn(&mut Dice) -> C);
 
-impl<C: Case> Strategy for Cases<C> {
+impl<C> fmt::Debug for Cases<'_, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Cases")
+    }
+}
+
+impl<C: Case> Strategy for Cases<'_, C> {
     type Tree = Descent<C>;
     type Value = C;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let current = C::generate(&mut Dice::new(runner.new_rng()));
+        let current = self.0(&mut Dice::new(runner.new_rng()));
         Ok(Descent { failing: current.clone(), current, reductions: Vec::new(), position: 0, tried: 0 })
     }
 }

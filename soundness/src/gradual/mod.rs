@@ -28,7 +28,7 @@ pub struct Settings {
 
 /// Checks all properties on the programs of a seed.
 pub fn examine(seed: u64, settings: Settings, tally: &mut Tally) -> Result<(), Violation> {
-    search::examine(seed, settings.shrink, tally, |case: &Case, tally| {
+    search::examine(seed, Case::generate, settings.shrink, tally, |case: &Case, tally| {
         case.count_features(tally);
         let texts = case.texts();
         properties::check(case.language(), &texts, case.is_correct(), settings.native, tally)
@@ -37,7 +37,7 @@ pub fn examine(seed: u64, settings: Settings, tally: &mut Tally) -> Result<(), V
 
 /// The programs of a seed, the most precise first, and their file ending.
 pub fn programs(seed: u64) -> (Vec<String>, &'static str) {
-    let case: Case = search::case_of(seed);
+    let case = search::case_of(seed, Case::generate);
     (case.texts(), if case.program.is_c0 { "c0" } else { "gvl" })
 }
 
@@ -61,6 +61,18 @@ struct Case {
 }
 
 impl search::Case for Case {
+    fn reductions(&self) -> Vec<Case> {
+        let fewer_levels = (0..self.levels.len()).filter(|_| self.levels.len() > 1).map(|index| {
+            let mut case = self.clone();
+            case.levels.remove(index);
+            case
+        });
+        let smaller = shrink::reductions(&self.program).into_iter();
+        fewer_levels.chain(smaller.map(|program| Case { program, levels: self.levels.clone(), ..*self })).collect()
+    }
+}
+
+impl Case {
     fn generate(dice: &mut Dice) -> Case {
         let theme =
             dice.weighted(&[(4, Theme::Mixed), (2, Theme::Hiding), (2, Theme::Aliasing), (2, Theme::Branching)]);
@@ -77,18 +89,6 @@ impl search::Case for Case {
         Case { program, levels: (first..=weaken::WEAKEST).collect(), is_mutant }
     }
 
-    fn reductions(&self) -> Vec<Case> {
-        let fewer_levels = (0..self.levels.len()).filter(|_| self.levels.len() > 1).map(|index| {
-            let mut case = self.clone();
-            case.levels.remove(index);
-            case
-        });
-        let smaller = shrink::reductions(&self.program).into_iter();
-        fewer_levels.chain(smaller.map(|program| Case { program, levels: self.levels.clone(), ..*self })).collect()
-    }
-}
-
-impl Case {
     fn texts(&self) -> Vec<String> {
         let mut texts: Vec<String> = self.levels.iter().map(|&level| print::print(&self.program, level)).collect();
         texts.dedup();

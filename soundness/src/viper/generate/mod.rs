@@ -1,216 +1,241 @@
-//! Methods that succeed in many concrete worlds up to their last statement, which fails in at least one.
+//! Wrong programs whose mistake is hard to see.
 //!
-//! Statements are proposed at random and kept if no world fails them. Enough worlds stand in for a prover, so that
-//! the verifier usually gets as far as the last statement.
+//! Statements are proposed at random, as text, and kept if no world fails them. Enough worlds stand in for a prover, so
+//! that the verifier usually gets as far as a method's last statement, which fails in at least one.
 
-mod parts;
+mod assertion;
+mod control;
+mod ending;
+mod expr;
+mod recursion;
+mod stmt;
+mod theme;
+mod wand;
 
-use super::syntax::{Assertion, Bool, Field, HALF, Int, Method, Ref, Resource, Set, Stmt, WRITE};
-use super::world::{End, World};
+use std::collections::BTreeSet;
+
+use germanium_ir::Name;
+
+pub(super) use self::theme::Theme;
+use super::oracle::{End, Members, Value, World};
+use super::source::{self, Source, words};
 use crate::dice::Dice;
 
 /// Worlds have the seeds below this.
-pub(super) const SEEDS: u64 = 600;
-const WORLDS: usize = 64;
-const FEWEST_WORLDS: usize = 12;
-const MAX_DEPTH: usize = 2;
+pub(super) const SEEDS: u64 = 96;
+const WORLDS: usize = 24;
+const FEWEST_WORLDS: usize = 6;
+const METHODS: usize = 3;
 
-/// `None` if the precondition is too hard to satisfy.
-pub(super) fn method(dice: &mut Dice) -> Option<Method> {
-    let (quantified, wands) = (dice.chance(55), dice.chance(35));
-    let mut generator =
-        Generator { dice, quantified, wands, claims: Vec::new(), depth: 0, in_loop: false, has_locals: false };
-    let pre = generator.precondition();
-    let mut worlds: Vec<World> = (0..SEEDS).filter_map(|seed| World::enter(seed, &pre).ok()).take(WORLDS).collect();
-    if worlds.len() < WORLDS || (0..WORLDS as u64).any(|seed| World::enter(seed, &pre).err() == Some(End::Fails)) {
-        return None;
+const PRELUDE: &str = include_str!("prelude.vpr");
+const PARAMS: &str = "a: Ref, b: Ref, c: Ref, s: Set[Ref], t: Set[Ref], n: Int, flag: Bool, p: Perm";
+const BOUNDS: &str = "none < p && p <= 1/2";
+
+/// A wrong program, and the same without the mistakes, which the verifier can often prove.
+#[derive(Clone, Debug)]
+pub(super) struct Twins {
+    pub wrong: Source,
+    pub mended: Source,
+}
+
+pub(super) fn program(theme: Theme, dice: &mut Dice) -> Twins {
+    let mut generator = Generator::new(theme, dice);
+    let [wrong, mended] = match theme {
+        Theme::Recursion | Theme::Linked => generator.recursions(),
+        _ => generator.methods(),
+    };
+    let declarations = generator.declarations.concat();
+    let complete = |own: String| {
+        // An empty measure imports no order by itself, and is refused without one.
+        let import = if own.contains("decreases") { "import <decreases/int.vpr>\n" } else { "" };
+        Source::generated(import.to_owned() + &with_declarations(&declarations, own))
+    };
+    Twins { wrong: complete(wrong), mended: complete(mended) }
+}
+
+/// `own`, after those declarations that it needs. Each is a line, and mentions only earlier ones.
+fn with_declarations(declarations: &str, own: String) -> String {
+    let mut used: BTreeSet<&str> = words(&own).collect();
+    let mut lines = Vec::new();
+    for line in declarations.lines().rev() {
+        if words(line).nth(1).is_some_and(|name| used.contains(name)) {
+            used.extend(words(line));
+            lines.extend(["\n", line]);
+        }
     }
-    generator.has_locals = true;
-    let length = generator.dice.between(3, 10);
-    let mut body = generator.block(&mut worlds, length);
-    body.push(generator.falsehood(&worlds));
-    Some(Method { pre, body })
+    lines.into_iter().rev().chain([own.as_str()]).collect()
 }
 
 struct Generator<'d> {
     dice: &'d mut Dice,
-    /// Whether this method has quantified permissions, and whether it has wands.
-    quantified: bool,
-    wands: bool,
-    /// What has been true at some point.
-    claims: Vec<Bool>,
+    theme: Theme,
+    members: Members,
+    declarations: Vec<String>,
+    names: usize,
+    /// The percentages of the current method's choices that are quantified, inspect permissions, or have wands.
+    quantified: usize,
+    inspects: usize,
+    wands: usize,
+    scope: Scope,
+    /// The current method's predicate of two objects, and the wands and the claims that it has had.
+    predicate: Option<String>,
+    known_wands: Vec<wand::Wand>,
+    claims: Vec<String>,
+}
+
+/// What the text that is being written may mention.
+#[derive(Clone, Default)]
+struct Scope {
+    place: Place,
+    /// The integers that may be assigned, and those that may only be read.
+    locals: Vec<String>,
+    ints: Vec<String>,
+    amounts: Vec<String>,
+    labels: Vec<String>,
+    /// The variable of the enclosing quantified permission.
+    each: Option<String>,
+    /// The label after the enclosing loop.
+    exit: Option<String>,
     depth: usize,
-    in_loop: bool,
-    /// False in the precondition.
-    has_locals: bool,
+    /// How many pairs of braces enclose it.
+    braces: usize,
 }
 
-impl Generator<'_> {
-    fn precondition(&mut self) -> Vec<Assertion> {
-        let world = World::new(0);
-        let mut pre: Vec<Assertion> = (0..self.dice.between(2, 4)).map(|_| self.permission(&world)).collect();
-        if self.quantified {
-            pre.insert(0, Assertion::Each(Set::Var(0), Resource::Field(Field::F), self.amount()));
-            pre.extend(self.dice.chance(60).then_some(Assertion::Pure(Bool::In(Ref::Var(2), Set::Var(0)))));
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Place {
+    #[default]
+    Precondition,
+    Postcondition,
+    Invariant,
+    Body,
+}
+
+impl<'d> Generator<'d> {
+    fn new(theme: Theme, dice: &'d mut Dice) -> Generator<'d> {
+        let mut generator = Generator {
+            dice,
+            theme,
+            members: Members::default(),
+            declarations: Vec::new(),
+            names: 0,
+            quantified: 0,
+            inspects: 0,
+            wands: 0,
+            scope: Scope::default(),
+            predicate: None,
+            known_wands: Vec::new(),
+            claims: Vec::new(),
+        };
+        generator.declare(PRELUDE.to_owned());
+        generator
+    }
+
+    fn methods(&mut self) -> [String; 2] {
+        let methods: Vec<_> = std::iter::repeat_with(|| self.method()).flatten().take(METHODS).collect();
+        let wrong = methods.iter().map(|(start, last)| format!("{start}{}}}\n", indented(last))).collect();
+        [wrong, methods.iter().map(|(start, _)| format!("{start}}}\n")).collect()]
+    }
+
+    /// All but the last statement, and that. `None` if the precondition is too hard to satisfy.
+    fn method(&mut self) -> Option<(String, String)> {
+        self.choose_features();
+        let name = self.fresh("test");
+        let header = format!("\nmethod {name}({PARAMS})\n  requires {BOUNDS}\n  requires {}\n", self.precondition());
+        self.members.declare(source::members(&header));
+        let mut worlds = self.worlds_of(&name, WORLDS).filter(|worlds| worlds.len() == WORLDS)?;
+        let locals = "var d: Ref := a; var u: Int := 0; var v: Int := n\n";
+        worlds = survivors(&worlds, locals)?;
+        self.scope = Scope { place: Place::Body, locals: vec!["u".into(), "v".into()], ..Scope::default() };
+        let length = match self.theme {
+            Theme::Mixed | Theme::Branching | Theme::Quantified => self.dice.between(3, 7),
+            _ => self.dice.between(0, 2),
+        };
+        let mut plan = Vec::from_iter((0..length).map(|_| self.kind()));
+        plan.extend(self.dice.pick(self.theme.signature()));
+        self.dice.shuffle(&mut plan);
+        let body = self.carry_out(plan, &mut worlds);
+        Some((format!("{header}{{\n  {locals}{}", indented(&body)), self.falsehood(&worlds)))
+    }
+
+    fn choose_features(&mut self) {
+        let (theme, mixed) = (self.theme, matches!(self.theme, Theme::Mixed | Theme::Branching));
+        let mut share = |own: Theme, elsewhere: usize| match () {
+            () if theme == own => 50,
+            () => 25 * usize::from(self.dice.chance(elsewhere)),
+        };
+        self.quantified = share(Theme::Quantified, if theme == Theme::Introspection { 70 } else { 20 });
+        self.inspects = share(Theme::Introspection, if theme == Theme::Jumps { 75 } else { 25 });
+        if matches!(theme, Theme::Introspection | Theme::Jumps) {
+            (self.quantified, self.inspects) = (2 * self.quantified, (2 * self.inspects).min(70));
         }
-        pre
+        self.wands = share(Theme::Wands, if mixed { 30 } else { 5 });
+        (self.scope, self.known_wands, self.claims) = Default::default();
+        self.predicate = if theme == Theme::Fractions { Some(self.declare_predicate()) } else { None };
     }
 
-    fn block(&mut self, worlds: &mut Vec<World>, length: i64) -> Vec<Stmt> {
-        let (mut block, mut plan) = (Vec::new(), Vec::from_iter((0..length).map(|_| self.kind())));
-        while let Some(kind) = plan.pop() {
-            let accepted = (0..25).find_map(|_| {
-                let stmt = self.propose(kind, worlds)?;
-                Some((survivors(worlds, &stmt)?, stmt))
-            });
-            if let Some((survivors, stmt)) = accepted {
-                *worlds = survivors;
-                block.push(stmt);
-                self.note_a_claim(worlds);
-                // What has been put away is most often taken out again, a little later.
-                let later = plan.len().saturating_sub(self.dice.below(3));
-                match kind {
-                    Kind::Package => drop(plan.splice(later..later, [Kind::Apply, Kind::Supply])),
-                    Kind::Fold => plan.insert(later, Kind::Unfold),
-                    _ => {}
-                }
-            }
+    fn precondition(&mut self) -> String {
+        let mut clauses = Vec::new();
+        if self.quantified > 0 {
+            let [f, g] = [(); 2].map(|()| self.dice.one_of(["write", "write", "1/2"]));
+            let also = if self.dice.chance(60) { format!(" && acc(r.g, {g})") } else { String::new() };
+            clauses.push(format!("(forall r: Ref :: r in s ==> acc(r.f, {f}){also})"));
+            clauses.extend(self.dice.chance(60).then(|| "c in s".to_owned()));
         }
-        block
-    }
-
-    fn kind(&mut self) -> Kind {
-        let (nests, assigns) = (usize::from(self.depth < MAX_DEPTH), usize::from(!self.in_loop));
-        self.dice.weighted(&[
-            (10, Kind::Inhale),
-            (10, Kind::Exhale),
-            (12, Kind::Assert),
-            (6, Kind::Call),
-            (8 * assigns, Kind::Assign),
-            (14, Kind::Write),
-            (2, Kind::Link),
-            (3 * assigns, Kind::New),
-            (9, Kind::Fold),
-            (9, Kind::Unfold),
-            (16 * usize::from(self.wands), Kind::Package),
-            (6 * usize::from(self.wands), Kind::Apply),
-            (9 * nests, Kind::If),
-            (4 * nests * assigns, Kind::While),
-        ])
-    }
-
-    fn propose(&mut self, kind: Kind, worlds: &[World]) -> Option<Stmt> {
-        let world = worlds.get(self.dice.below(worlds.len().max(1)))?;
-        Some(match kind {
-            Kind::Inhale if self.dice.chance(20) => Stmt::Inhale(vec![Assertion::Pure(self.condition(world))]),
-            Kind::Inhale => Stmt::Inhale(vec![self.permission(world)]),
-            Kind::Exhale => Stmt::Exhale(self.some_held(world)),
-            Kind::Assert if self.dice.chance(25) => Stmt::Assert(self.some_held(world)),
-            Kind::Assert => Stmt::Assert(vec![Assertion::Pure(self.claim(world)?)]),
-            Kind::Call => {
-                let pre = self.some_held(world);
-                let post = if self.dice.chance(75) { pre.clone() } else { vec![self.permission(world)] };
-                is_self_framed(&[&pre[..], &post].concat()).then_some(Stmt::Call(pre, post))?
-            }
-            Kind::Assign => Stmt::Assign(self.dice.below(2), self.observable(world)?),
-            Kind::Write => Stmt::Write(self.receiver(world), self.int_field(), self.int(world)),
-            Kind::Link => Stmt::Link(self.receiver(world), if self.dice.chance(40) { Ref::Null } else { self.var() }),
-            Kind::New => Stmt::New,
-            Kind::Fold => Stmt::Fold(self.predicate(), self.receiver(world), self.dice.one_of([WRITE, WRITE, HALF, 1])),
-            Kind::Unfold => Stmt::Unfold(self.predicate(), self.receiver(world), self.dice.one_of([WRITE, HALF, 1])),
-            Kind::Package => Stmt::Package(self.wand()),
-            Kind::Supply => Stmt::Inhale(self.held_wand(world)?.parts().left),
-            Kind::Apply => Stmt::Apply(self.held_wand(world)?),
-            Kind::If => return self.conditional(worlds),
-            Kind::While => return self.repetition(worlds),
-        })
-    }
-
-    fn conditional(&mut self, worlds: &[World]) -> Option<Stmt> {
-        let condition = self.condition(&worlds[0]);
-        let side = |taken| worlds.iter().filter(|it| it.truth(&condition) == Ok(taken)).cloned().collect::<Vec<_>>();
-        let (mut taken, mut skipped) = (side(true), side(false));
-        (taken.len() + skipped.len() == worlds.len() && taken.len().min(skipped.len()) >= 6).then_some(())?;
-        let lengths = (self.dice.between(1, 3), self.dice.between(0, 1));
-        self.depth += 1;
-        let arms = (self.block(&mut taken, lengths.0), self.block(&mut skipped, lengths.1));
-        self.depth -= 1;
-        Some(Stmt::If(condition, arms.0, arms.1))
-    }
-
-    fn repetition(&mut self, worlds: &[World]) -> Option<Stmt> {
-        let invariant = Some(self.some_held(&worlds[0])).filter(|it| is_self_framed(it))?;
-        survivors(worlds, &Stmt::Assert(invariant.clone()))?;
-        let mut inside: Vec<World> = worlds.iter().filter_map(|world| world.iteration(&invariant).ok()).collect();
-        (self.depth, self.in_loop) = (self.depth + 1, true);
-        let body = self.block(&mut inside, 2);
-        (self.depth, self.in_loop) = (self.depth - 1, false);
-        Some(Stmt::While(invariant, body))
-    }
-
-    /// A statement that fails in some world, and by choice in few.
-    fn falsehood(&mut self, worlds: &[World]) -> Stmt {
-        let unreachable = Stmt::Assert(vec![Assertion::Pure(Bool::False)]);
-        let style = self.dice.below(14);
-        let mut candidates = Vec::new();
-        for _ in 0..30 {
-            let world = &worlds[self.dice.below(worlds.len())];
-            let claim = match style {
-                0 => break,
-                1 | 2 => Some(self.condition(world)),
-                3 | 4 => None,
-                5..=8 => self.dice.pick(&self.claims),
-                _ => self.claim(world),
-            };
-            // A claim that cannot even be evaluated would say nothing about values.
-            let claim = claim.filter(|claim| worlds.iter().all(|world| world.truth(claim).is_ok()));
-            candidates.extend(match style {
-                1 | 2 => claim.map(|condition| Stmt::If(condition, vec![unreachable.clone()], Vec::new())),
-                3 | 4 => {
-                    let kind = self.dice.one_of([Kind::Exhale, Kind::Write, Kind::Fold, Kind::Unfold, Kind::Assign]);
-                    self.propose(kind, worlds)
-                }
-                _ => claim.map(|claim| Stmt::Assert(vec![Assertion::Pure(claim)])),
-            });
+        if self.dice.chance(if matches!(self.theme, Theme::Fractions | Theme::Wands) { 85 } else { 35 }) {
+            let [f, g] = [(); 2].map(|()| self.dice.between(1, 3));
+            clauses.push(format!("acc(a.f) && acc(a.g) && a.f == {f} && a.g == {g}"));
         }
-        let failures = |stmt: &Stmt| worlds.iter().filter(|&it| it.clone().exec(stmt) == Err(End::Fails)).count();
-        let wrong = candidates.into_iter().map(|stmt| (failures(&stmt), stmt)).filter(|(failures, _)| *failures > 0);
-        wrong.min_by_key(|(failures, _)| *failures).map_or(unreachable, |(_, stmt)| stmt)
+        let world = World::new(&self.members, 0);
+        let more = self.dice.between(i64::from(clauses.is_empty()), 3 - clauses.len().min(2) as i64);
+        clauses.extend((0..more).map(|_| self.assertion(&world, 0)));
+        clauses.join(" && ")
     }
 
-    fn note_a_claim(&mut self, worlds: &[World]) {
-        for _ in 0..4 {
-            let claim = self.claim(&worlds[0]);
-            self.claims.extend(claim.filter(|claim| worlds.iter().all(|world| world.truth(claim) == Ok(true))));
-        }
+    fn declare(&mut self, text: String) {
+        self.members.declare(source::members(&text));
+        self.declarations.push(text + "\n");
+    }
+
+    /// Up to `count` worlds after a member, unless one fails it.
+    fn worlds_of(&self, name: &str, count: usize) -> Option<Vec<World>> {
+        let (name, worlds) = (Name::from(name), (0..SEEDS).map(|seed| World::new(&self.members, seed)));
+        let ends = worlds.map(|mut world| world.run_member(&name).map(|()| world));
+        ends.filter(|end| !matches!(end, Err(End::Vanishes))).take(count).collect::<Result<_, _>>().ok()
+    }
+
+    fn fresh(&mut self, base: &str) -> String {
+        self.names += 1;
+        format!("{base}{}", self.names)
+    }
+
+    /// Writes something in a scope that `change` has made of the current one.
+    fn within<T>(&mut self, change: impl FnOnce(&mut Scope), write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.clone();
+        change(&mut self.scope);
+        let written = write(self);
+        self.scope = outer;
+        written
+    }
+
+    /// Whether an earlier text may be used here.
+    fn is_in_scope(&self, text: &str) -> bool {
+        let Scope { place, locals, ints, labels, .. } = &self.scope;
+        let is_known = |word: &str| [locals, ints, labels].into_iter().flatten().any(|it| it == word);
+        let is_scoped = |word: &str| ["u", "v", "k", "count", "at"].contains(&word.trim_end_matches(char::is_numeric));
+        words(text)
+            .all(|word| if word == "old" { *place != Place::Precondition } else { !is_scoped(word) || is_known(word) })
+    }
+
+    fn any<'w>(&mut self, worlds: &'w [World]) -> &'w World {
+        &worlds[self.dice.below(worlds.len())]
     }
 }
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Inhale,
-    Exhale,
-    Assert,
-    Call,
-    Assign,
-    Write,
-    Link,
-    New,
-    Fold,
-    Unfold,
-    Package,
-    /// Inhales the left side of a wand that is held.
-    Supply,
-    Apply,
-    If,
-    While,
-}
-
-/// The worlds after a statement, if none fails it and enough remain.
-fn survivors(worlds: &[World], stmt: &Stmt) -> Option<Vec<World>> {
-    let mut survivors = Vec::new();
+/// The worlds after some statements, if none fails them and enough remain.
+fn survivors(worlds: &[World], stmts: &str) -> Option<Vec<World>> {
+    let (block, mut survivors) = (source::block(stmts), Vec::new());
     for mut world in worlds.iter().cloned() {
-        match world.exec(stmt) {
+        match world.exec(&block) {
             Ok(()) => survivors.push(world),
             Err(End::Fails) => return None,
             Err(End::Vanishes) => {}
@@ -219,12 +244,16 @@ fn survivors(worlds: &[World], stmt: &Stmt) -> Option<Vec<World>> {
     (survivors.len() >= FEWEST_WORLDS.max(worlds.len() / 3).min(worlds.len())).then_some(survivors)
 }
 
-/// Whether the assertions read no field, and no variable that an abstract method lacks.
-fn is_self_framed(assertions: &[Assertion]) -> bool {
-    assertions.iter().all(|assertion| match assertion {
-        Assertion::Acc(_, on, _) | Assertion::PointsTo(on, _, _, Int::Constant(_)) => matches!(on, Ref::Var(_)),
-        Assertion::Each(..) | Assertion::Wand(_) => true,
-        Assertion::Implies(_, assertion) => is_self_framed(std::slice::from_ref(assertion)),
-        Assertion::Pure(_) | Assertion::PointsTo(..) => false,
-    })
+/// The values of an expression, if it has one in every world.
+fn values(worlds: &[World], expr: &str) -> Option<Vec<Value>> {
+    let expr = source::expr(expr);
+    worlds.iter().map(|world| world.value(&expr).ok()).collect()
+}
+
+fn value(world: &World, expr: &str) -> Option<Value> {
+    values(std::slice::from_ref(world), expr)?.pop()
+}
+
+fn indented(lines: &str) -> String {
+    lines.lines().flat_map(|line| ["  ", line, "\n"]).collect()
 }
