@@ -74,10 +74,34 @@ def conjuncts(n: int) -> str:
     return f"method m(k: Int) returns (b: Bool) requires k > 0 ensures b && {claim} {{ b := {claim} }}\n"
 
 
+def calls(n: int) -> str:
+    callee = "method step(x: Ref) requires acc(x.f) && x.f >= 0 ensures acc(x.f) && x.f == old(x.f) + 1\n"
+    steps = "  step(x)\n" * n
+    return f"field f: Int\n{callee}method m(x: Ref) requires acc(x.f) && x.f == 0 {{\n{steps}  assert x.f == {n}\n}}\n"
+
+
+def function_chain(n: int) -> str:
+    def function(i: int) -> str:
+        body = f"f{i - 1}(x) + 1" if i else "x"
+        return f"function f{i}(x: Int): Int requires x >= 0 ensures result >= x {{ {body} }}\n"
+
+    return "".join(map(function, range(n)))
+
+
+def optional_parts(n: int) -> str:
+    fields = "".join(f"field p{i}: Ref\n" for i in range(n))
+    parts = " && ".join(f"acc(o.p{i}) && (o.p{i} != null ==> acc(o.p{i}.v))" for i in range(n))
+    getter = "function first(o: Ref): Int requires Record(o) { unfolding Record(o) in o.p0 == null ? 0 : o.p0.v }\n"
+    return f"field v: Int\n{fields}predicate Record(o: Ref) {{ {parts} }}\n{getter}"
+
+
 FAMILIES = [
     Family("conditionals in a row", 60, "verified", conditionals),
     Family("the same, failing", 60, "failed", failing_conditionals),
     Family("the same, gradual", 60, "verified", gradual_conditionals),
+    Family("calls in one method", 2000, "verified", calls),
+    Family("a chain of functions", 500, "verified", function_chain),
+    Family("unfolding optional parts", 40, "verified", optional_parts),
     Family("methods", 3000, "verified", methods),
     Family("allocated objects", 1000, "verified", objects),
     Family("inhaled objects", 1000, "verified", inhaled_objects),
@@ -112,9 +136,9 @@ def main() -> None:
     cli.add_argument("--cpu", action="store_true", help="show processor time, for a machine that is busy")
     args = cli.parse_args()
 
-    print("| Program | n | n / 4 | n / 2 | n |\n|---|---|---|---|---|")
+    print("| Program | n | n / 10 | n / 2 | n |\n|---|---|---|---|---|")
     for family in (it for it in FAMILIES if args.only in it.name):
-        sizes = [family.largest // share for share in (4, 2, 1)]
+        sizes = [family.largest // share for share in (10, 2, 1)]
         costs = [measure(args.binary, family.program(n), family.verdict, 1, args.repeats) for n in sizes]
         cells = [f"{1000 * (it.cpu_seconds if args.cpu else it.seconds):.0f} ms, {it.megabytes:.0f} MB" for it in costs]
         print(f"| {family.name} | {family.largest} | {' | '.join(cells)} |", flush=True)

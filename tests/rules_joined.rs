@@ -76,3 +76,28 @@ fn large_arms_give_one_answer_on_any_number_of_threads() {
         assert!(answers.iter().all(|it| it.stdout == answers[0].stdout));
     }
 }
+
+#[test]
+fn forty_optional_parts_are_joined_inside_a_function() {
+    let parts = repeat(40, |i| format!(" && acc(o.p{i}) && (o.p{i} != null ==> acc(o.p{i}.v) && o.p{i}.v > {i})"));
+    let program = |last: &str| {
+        let fields = repeat(40, |i| format!("field p{i}: Ref "));
+        format!(
+            "field v: Int {fields} predicate Record(o: Ref) {{ true{parts} }}
+            function last(o: Ref): Int requires Record(o) ensures result > 39 {{ unfolding Record(o) in {last} }}
+            function each(o: Ref): Int requires true{parts} {{ o.p39 == null ? 0 : o.p39.v }}
+            method m(o: Ref) requires true{parts} && o.p39 != null {{ assert each(o) == o.p39.v }}"
+        )
+    };
+    assert_eq!(verify("a.vpr", &program("o.p39 == null ? 40 : o.p39.v"))["verdict"], "verified");
+    assert_eq!(errors(&verify("a.vpr", &program("o.p39.v"))), [("function.not.wellformed:insufficient.permission", 2)]);
+    let too_small = verify("a.vpr", &program("o.p38 == null ? 40 : o.p38.v"));
+    assert_eq!(errors(&too_small), [("postcondition.violated:assertion.false", 2)]);
+}
+
+#[test]
+fn the_far_end_of_a_chain_of_functions_is_reached() {
+    let chain = repeat(30, |i| format!("function f{}(x: Int): Int {{ f{i}(x) + 1 }}\n", i + 1));
+    let program = |sum| format!("function f0(x: Int): Int {{ x }}\n{chain}method m() {{ assert f30(0) == {sum} }}");
+    assert_eq!([30, 31].map(|sum| errors(&verify("a.vpr", &program(sum))).len()), [0, 1]);
+}

@@ -45,7 +45,7 @@ pub enum Joining {
 }
 
 impl Options {
-    pub const STEP_BUDGET: u32 = 50_000_000;
+    pub const STEP_BUDGET: u32 = 20_000_000;
 }
 
 impl Default for Options {

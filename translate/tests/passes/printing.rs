@@ -91,8 +91,11 @@ fn the_operations_of_c0_become_viper() {
 
 #[test]
 fn a_recursive_postcondition_stays_legal_without_its_measure() {
-    let text = print::program(&prepared("function f(i: Int): Int ensures i > 0 ==> result > f(i - 1) decreases i"));
-    assert_eq!(prepared(&text).methods.len(), 1);
+    let mut program = prepared("function f(i: Int): Int ensures i > 0 ==> result > f(i - 1) decreases i");
+    program.functions[0].decreases.clear();
+    let text = print::program(&program);
+    assert!(text.contains("decreases *"));
+    assert_eq!(prepared(&text).functions.len(), 1);
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn adt_operations() {
 
 #[test]
 fn adt_order_reaches_through_other_adts() {
-    let cases = "+ adt Tree { Node(left: Tree, more: Box[Tree]) } adt Box[T] { Full(it: T) }";
+    let cases = "+ adt Tree { Leaf() Node(left: Tree, more: Box[Tree]) } adt Box[T] { Full(it: T) }";
     let report = check("import <decreases/declaration.vpr>", cases);
     assert_snapshot!(report.lines().find(|line| line.contains("TreeWellFoundedOrder")).unwrap());
 }

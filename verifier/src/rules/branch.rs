@@ -66,12 +66,25 @@ impl Executor<'_, '_> {
         mut state: State,
         env: &Env,
         condition: &Expr,
-        arm: impl FnMut(&mut Self, State, bool) -> Forked<T>,
+        mut arm: impl FnMut(&mut Self, State, bool) -> Forked<T>,
     ) -> Forked<T> {
         let term = self.eval(&mut state, env, condition)?;
-        let split = Split::new(&state, condition, term);
-        let sides = self.split(state, env, split).into_iter().map(Ok).collect();
-        let paths = self.then(Ok(sides), arm)?;
+        let before = self.joins_inline(&state).then(|| state.clone());
+        // A side that is joined at once costs less than asking whether it can be reached.
+        let split = Split { prunes: before.is_none(), ..Split::new(&state, condition, term.clone()) };
+        let mut sides = self.split(state, env, split);
+        let is_split = sides.len() == 2;
+        sides.iter_mut().for_each(|(state, _)| state.splits += u32::from(is_split));
+        let mut counts = [0, 0];
+        let paths = self.then(Ok(sides.into_iter().map(Ok).collect()), |this, state, taken| {
+            arm(this, state, taken).inspect(|paths| counts[usize::from(taken)] = paths.len())
+        })?;
+        if let (Some(before), [Ok(a), Ok(b)], [1, 1]) = (&before, &paths[..], counts)
+            && [a, b].iter().all(|(side, _)| side.splits == before.splits + 1)
+            && let Some((state, value)) = self.join_inline(before, &term, [a, b])
+        {
+            return single(state, value);
+        }
         Ok(if self.speculating { self.join_paths(paths) } else { paths })
     }
 

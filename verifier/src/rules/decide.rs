@@ -81,12 +81,20 @@ impl Executor<'_, '_> {
         if state.path.knows(goal) {
             return true;
         }
-        let mut answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
-        if answer != Answer::Proved && (self.consolidate(state) | state.compare_arguments(goal)) {
-            answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
+        let answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
+        if answer == Answer::Proved {
+            return true;
         }
-        let may_fail = !self.speculating && !state.imprecise;
-        answer == Answer::Proved || (may_fail && self.solver.insist(&state.path.facts, goal, answer))
+        let knows_more = self.consolidate(state);
+        if self.speculating || state.imprecise {
+            return knows_more && self.solver.proves(&state.path.facts, goal, Effort::Prove);
+        }
+        // Hints would burden the later goals of the path, so only this one gets them.
+        let mut hinted = state.clone();
+        if answer == Answer::Open {
+            self.add_hints(&mut hinted, goal);
+        }
+        self.solver.insist(&hinted.path.facts, goal, answer)
     }
 
     /// Tries briefly; "no" must be harmless.

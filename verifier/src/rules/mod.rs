@@ -13,7 +13,7 @@ mod decide;
 mod eval;
 mod exec;
 mod explore;
-mod extensionality;
+mod hints;
 mod join;
 mod operators;
 mod permissions;

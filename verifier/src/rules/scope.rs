@@ -118,6 +118,9 @@ impl Executor<'_, '_> {
         let start = state.path.facts.clone();
         let mut copy = state.clone();
         copy.reserve.clear();
+        if state.path.depth == 0 {
+            copy.splits = 0;
+        }
         copy.path.depth += 1;
         let (mut cases, mut stopped): (Vec<(Term, Term)>, _) = (Vec::new(), Vec::new());
         let checkpoint = self.recorder.checkpoint();

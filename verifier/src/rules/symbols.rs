@@ -10,7 +10,7 @@ use crate::term::{Sort, Symbol, Term};
 pub(super) struct Symbols {
     owner: u32,
     next: u32,
-    determined: FxHashMap<(&'static str, Vec<Term>), Symbol>,
+    determined: FxHashMap<(&'static str, Sort, Vec<Term>), Symbol>,
     /// The integer terms that have been given a name, by that name.
     named: FxHashMap<Term, Term>,
 }
@@ -59,7 +59,7 @@ impl Executor<'_, '_> {
     ) -> Term {
         let is_used = |variable: &&Term| key.iter().any(|part| part.mentions(std::slice::from_ref(variable)));
         let mut arguments: Vec<Term> = env.bound.iter().filter(is_used).cloned().collect();
-        let key = (hint, [key, arguments.clone()].concat());
+        let key = (hint, sort.clone(), [key, arguments.clone()].concat());
         arguments.extend_from_slice(args);
         let symbol = self.symbols.determined.get(&key).cloned().unwrap_or_else(|| self.symbols.fresh(hint));
         self.symbols.determined.insert(key, symbol.clone());

@@ -10,35 +10,66 @@ pub(crate) enum Effort {
     Prove,
 }
 
+/// What one query may use.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub steps: u32,
+    /// Matches of triggers. Z3 counts no steps while it matches, and most of a failing query's time goes there.
+    pub matches: u32,
+}
+
 impl Effort {
-    pub(super) fn steps(self, budget: u32) -> u32 {
-        budget.min(match self {
-            Effort::Check => 100_000,
-            Effort::Split => 1_000_000,
-            Effort::Prove => 5_000_000,
-        })
+    pub(super) fn limit(self, budget: u32) -> Limit {
+        let (steps, matches) = match self {
+            Effort::Check => (2_500, 200),
+            Effort::Split => (100_000, 5_000),
+            Effort::Prove => (2_000_000, 100_000),
+        };
+        Limit { steps: steps.min(budget), matches }
+    }
+}
+
+impl Limit {
+    /// For the facts of a path, whose instances all later queries share.
+    pub(super) const SHARED_MATCHES: u32 = 400_000;
+
+    /// All of the budget.
+    pub(super) fn full(steps: u32) -> Limit {
+        Limit { steps, matches: (steps / 25).max(Limit::SHARED_MATCHES) }
     }
 }
 
 /// How a session of Z3 is set up.
 #[derive(Clone, Copy)]
 pub(super) struct Setup {
-    /// A factor on each quantifier's weight. A chain of instances ends when its weights add up to a hundred.
-    pub weight: u32,
-    /// The most instances in one query. Z3 counts no steps while it matches, so only this ends a matching loop.
-    pub instances: u32,
+    /// Chains of instances up to this long are made at once, longer ones only when all else is consistent.
+    pub eagerness: u32,
+    /// See [`Setup::instance_cost`].
+    pub patience: u32,
+    /// Triggers that are premises match only atoms that are true. See [`Term::awaiting_premises`].
+    ///
+    /// [`Term::awaiting_premises`]: crate::term::Term::awaiting_premises
+    pub awaits_premises: bool,
     pub has_models: bool,
 }
 
+/// What an instance costs that Z3 is not to make.
+pub(super) const PROHIBITIVE: u32 = 1_000_000;
+
 impl Setup {
-    /// That of the session which follows a member's paths.
-    pub(super) const INCREMENTAL: Setup = Setup { weight: 1, instances: 20_000, has_models: false };
+    /// Most proofs need few and short chains of instances, and Z3 drowns in the others.
+    pub(super) const FRUGAL: Setup = Setup { eagerness: 5, patience: 70_000, awaits_premises: true, has_models: false };
 
-    /// Z3 often drowns in instances that the proof does not need, and is quick with chains of seven.
-    pub(super) const SHALLOW: Setup = Setup { weight: 14, ..Setup::INCREMENTAL };
-
-    /// The last that an obligation gets.
+    /// The last that an obligation gets. It instantiates as Silicon does.
     pub(super) fn thorough(steps: u32) -> Setup {
-        Setup { weight: 1, instances: (steps / 500).max(Setup::INCREMENTAL.instances), has_models: true }
+        let patience = (steps / 80).max(Setup::FRUGAL.patience);
+        Setup { eagerness: 100, patience, awaits_premises: false, has_models: true }
+    }
+
+    /// Z3's cost of an instance, with a brake on instances that feed each other. In a matching loop their number and
+    /// their generation grow together, while a proof needs many shallow instances of a quantifier or a few deep ones.
+    pub(super) fn instance_cost(self) -> String {
+        let pressure = "(* total_instances (* generation generation))";
+        format!("(ite (> {pressure} {}) {PROHIBITIVE} (+ weight generation))", self.patience)
     }
 }

@@ -5,17 +5,20 @@ mod log;
 mod relevance;
 mod session;
 mod settings;
+mod window;
 mod z3;
 
 pub(crate) use budget::Effort;
-use budget::Setup;
+use budget::{Limit, Setup};
 use germanium_ir::failure::Exhausted;
+use log::Log;
 pub(crate) use relevance::Library;
-use session::{Query, Session};
+use session::{Query, Reach, Session};
 pub(crate) use settings::Settings;
 pub use settings::check_prover_setting;
+use window::Window;
 pub(crate) use z3::Interrupter;
-use z3::Refusal;
+use z3::{OUT_OF_MEMORY, Refusal};
 
 use crate::state::Facts;
 use crate::term::Term;
@@ -36,6 +39,7 @@ pub(crate) struct Solver<'s> {
     library: Box<dyn Library + 's>,
     pub settings: Settings,
     session: Option<Session>,
+    window: Window,
     /// The goal that [`Solver::insist`] last failed on, and how.
     unproved: Option<Unproved>,
     offered: Vec<Axiom>,
@@ -59,6 +63,7 @@ impl<'s> Solver<'s> {
             library: Box::new(library),
             settings: options.prover_settings.clone(),
             session: None,
+            window: Window::default(),
             unproved: None,
             offered: Vec::new(),
             other_logs: Vec::new(),
@@ -74,25 +79,50 @@ impl<'s> Solver<'s> {
     /// Asks the session that follows the member's paths.
     pub(crate) fn ask(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> Answer {
         self.unproved = None;
-        let Some(mut session) = self.session.take().or_else(|| self.start(Setup::INCREMENTAL)) else {
-            return Answer::Open;
-        };
-        let query = Query { facts, goal, steps: effort.steps(self.options.step_budget) };
-        let answer = self.run(|this| session.query(&query, &*this.library, &mut this.statistics));
-        self.session = Some(session);
+        if effort == Effort::Prove && self.follows_from_window(facts, goal) {
+            return Answer::Proved;
+        }
+        let mut query = Query { facts, goal, limit: effort.limit(self.options.step_budget), reach: Reach::Near };
+        let answer = self.follow(&query);
+        if answer == Answer::Proved
+            || effort != Effort::Prove
+            || !self.session.as_ref().is_some_and(Session::has_distant)
+        {
+            return answer;
+        }
+        query.reach = Reach::All;
+        self.follow(&query)
+    }
+
+    fn follow(&mut self, query: &Query) -> Answer {
+        let session = self.session.take();
+        let answer;
+        (answer, self.session) = self
+            .run(session, Setup::FRUGAL, |this, session| session.query(query, &*this.library, &mut this.statistics));
         answer
+    }
+
+    fn follows_from_window(&mut self, facts: &Facts, goal: &Term) -> bool {
+        let Some(facts) = self.window.facts(facts) else { return false };
+        let session = self.window.session.take();
+        let answer;
+        (answer, self.window.session) = self.run(session, Setup::FRUGAL, |this, session| {
+            session.ground_query(&facts, goal, Window::LIMIT, &mut this.statistics)
+        });
+        *(if answer == Answer::Proved { &mut self.window.hits } else { &mut self.window.misses }) += 1;
+        answer == Answer::Proved
     }
 
     /// The last word on a goal whose answer so far is `first`. It comes from new sessions, which have nothing left over
     /// from other goals. They run whether or not a counterexample is wanted, so wanting one changes no verdict.
     pub(crate) fn insist(&mut self, facts: &Facts, goal: &Term, first: Answer) -> bool {
         let budget = self.options.step_budget;
-        let query = |steps| Query { facts, goal, steps };
-        if first != Answer::Open && self.afresh(Setup::SHALLOW, &query(Effort::Prove.steps(budget))).0 == Answer::Proved
+        if first != Answer::Open
+            && self.afresh(Setup::FRUGAL, facts, goal, Effort::Prove.limit(budget)).0 == Answer::Proved
         {
             return true;
         }
-        let (answer, session) = self.afresh(Setup::thorough(budget), &query(budget));
+        let (answer, session) = self.afresh(Setup::thorough(budget), facts, goal, Limit::full(budget));
         self.unproved = (answer != Answer::Proved).then(|| Unproved { goal: goal.clone(), answer, session });
         answer == Answer::Proved
     }
@@ -112,10 +142,10 @@ impl<'s> Solver<'s> {
         goal: &Term,
         observed: &[Term],
     ) -> Option<Vec<Option<String>>> {
-        let steps = Effort::Prove.steps(self.options.step_budget);
+        let limit = Effort::Prove.limit(self.options.step_budget);
         let session = match self.unproved.take().filter(|it| it.goal == *goal) {
             Some(unproved) => unproved.session,
-            None => self.afresh(Setup::thorough(steps), &Query { facts, goal, steps }).1,
+            None => self.afresh(Setup::thorough(limit.steps), facts, goal, limit).1,
         };
         session?.values(observed)
     }
@@ -135,33 +165,45 @@ impl<'s> Solver<'s> {
 
     /// The sessions as an SMT-LIB script, if that was asked for.
     pub(crate) fn log(&self) -> Option<String> {
-        let own = self.session.as_ref().and_then(|session| session.log.as_ref()).map(|log| &log.text);
-        let scripts: Vec<&str> = own.into_iter().chain(&self.other_logs).map(String::as_str).collect();
+        let sessions = self.session.iter().chain(&self.window.session);
+        let own = sessions.filter_map(|session| session.log.as_ref()).map(Log::text);
+        let scripts = Vec::from_iter(own.chain(self.other_logs.iter().cloned()));
         (!scripts.is_empty()).then(|| scripts.join("(reset)\n"))
     }
 
     /// Puts one query to a new session, which is returned if it has a candidate counterexample.
-    fn afresh(&mut self, setup: Setup, query: &Query) -> (Answer, Option<Session>) {
-        let Some(mut session) = self.start(setup) else { return (Answer::Open, None) };
-        let answer = self.run(|this| session.only_query(query, &*this.library, &mut this.statistics));
-        self.other_logs.extend(session.log.take().map(|log| log.text));
-        (answer, (answer == Answer::Open).then_some(session))
+    fn afresh(&mut self, setup: Setup, facts: &Facts, goal: &Term, limit: Limit) -> (Answer, Option<Session>) {
+        let query = Query { facts, goal, limit, reach: Reach::All };
+        let (answer, mut session) =
+            self.run(None, setup, |this, session| session.only_query(&query, &*this.library, &mut this.statistics));
+        self.other_logs.extend(session.as_mut().and_then(|it| it.log.take()).map(|log| log.text()));
+        (answer, session.filter(|_| answer == Answer::Open))
     }
 
-    fn start(&mut self, setup: Setup) -> Option<Session> {
-        let started = Session::start(self.options, &self.settings, &*self.library, setup);
-        let mut session = started.map_err(|refusal| self.refusal = Some(refusal)).ok()?;
-        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
-        Some(session)
-    }
-
-    fn run(&mut self, query: impl FnOnce(&mut Self) -> Result<Answer, Refusal>) -> Answer {
+    /// Puts a query to the session, or else to a new one. Returns the session too, if it can still be used.
+    fn run(
+        &mut self,
+        session: Option<Session>,
+        setup: Setup,
+        query: impl FnOnce(&mut Self, &mut Session) -> Result<Answer, Refusal>,
+    ) -> (Answer, Option<Session>) {
         if self.refusal.is_some() || self.options.cancellation.is_cancelled() {
-            return Answer::Open;
+            return (Answer::Open, session);
         }
-        query(self).unwrap_or_else(|refusal| {
-            self.refusal = Some(refusal);
-            Answer::Open
-        })
+        let session = session.map_or_else(|| self.start(setup), Ok);
+        match session.and_then(|mut session| Ok((query(self, &mut session)?, Some(session)))) {
+            Ok(outcome) => outcome,
+            Err(refusal) if refusal == OUT_OF_MEMORY => (Answer::GivenUp(Exhausted::Memory), None),
+            Err(refusal) => {
+                self.refusal = Some(refusal);
+                (Answer::Open, None)
+            }
+        }
+    }
+
+    fn start(&self, setup: Setup) -> Result<Session, Refusal> {
+        let mut session = Session::start(self.options, &self.settings, &*self.library, setup)?;
+        self.offered.iter().for_each(|axiom| session.offer(axiom.clone()));
+        Ok(session)
     }
 }

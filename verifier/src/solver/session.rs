@@ -4,23 +4,31 @@ use std::time::Instant;
 
 use germanium_ir::failure::Exhausted;
 
-use super::budget::Setup;
+use super::budget::{Limit, PROHIBITIVE, Setup};
 use super::log::Log;
 use super::relevance::{Library, Relevance};
+use super::settings::{MATCHES, of_setup};
 use super::z3::{Refusal, Z3};
 use super::{Answer, Settings};
 use crate::cancellation::Registration;
 use crate::state::{FactKind, Facts};
-use crate::term::Term;
+use crate::term::{Signature, Term};
 use crate::theory::Axiom;
 use crate::{Options, Statistics};
+
+/// At first a session follows axioms to the functions in them only this often, so that a long chain of functions does
+/// not cost each of them all the others.
+const REACH: usize = 8;
 
 pub(super) struct Session {
     /// Declared before `z3`, so that it ends before the context does.
     _registration: Registration,
     z3: Z3,
-    setup: Setup,
+    /// The bound on matches that Z3 has; `None` if the user has set one.
+    matches: Option<u32>,
     relevance: Relevance,
+    /// The functions that are too far from any query for their axioms to have been looked up.
+    distant: Vec<Signature>,
     /// The facts that Z3 has, each as the list that ends in it.
     asserted: Vec<Facts>,
     scopes: Vec<Scope>,
@@ -41,7 +49,7 @@ impl Session {
         library: &dyn Library,
         setup: Setup,
     ) -> Result<Session, Refusal> {
-        let own = [("smt.qi.max_instances".to_owned(), setup.instances.to_string())];
+        let own = of_setup(setup);
         let settings: Settings = own.iter().chain(settings).filter(|it| it.0.starts_with("smt.")).cloned().collect();
         let z3 = Z3::start_with(setup, &settings)?;
         let mut relevance = Relevance::default();
@@ -49,7 +57,9 @@ impl Session {
         let log = options.smt_log.is_some().then(|| Log::new(&settings));
         // SAFETY: the registration is dropped before the context.
         let _registration = unsafe { options.cancellation.register(z3.interrupter()) };
-        Ok(Session { _registration, z3, setup, relevance, asserted: Vec::new(), scopes: Vec::new(), log })
+        let matches = settings.iter().all(|it| it.0 != MATCHES).then_some(u32::MAX);
+        let (distant, asserted, scopes) = Default::default();
+        Ok(Session { _registration, z3, matches, relevance, distant, asserted, scopes, log })
     }
 
     pub(super) fn offer(&mut self, axiom: Axiom) {
@@ -64,12 +74,13 @@ impl Session {
         statistics: &mut Statistics,
     ) -> Result<Answer, Refusal> {
         let (negated, missing) = (query.goal.not(), self.missing(query.facts));
-        let axioms = self.declare(&missing, &negated, library)?;
+        let axioms = self.declare(&missing, &negated, library, query.reach)?;
         let start = Instant::now();
+        self.bound_matches(Limit::SHARED_MATCHES)?;
         self.catch_up(query.facts, missing.len(), axioms)?;
         self.push()?;
         self.assert(&negated)?;
-        let answer = self.check(query.steps, start, statistics);
+        let answer = self.check(query.limit, start, statistics)?;
         self.pop(1)?;
         Ok(answer)
     }
@@ -82,14 +93,42 @@ impl Session {
         statistics: &mut Statistics,
     ) -> Result<Answer, Refusal> {
         let (negated, missing) = (query.goal.not(), self.missing(query.facts));
-        let axioms = self.declare(&missing, &negated, library)?;
+        let axioms = self.declare(&missing, &negated, library, Reach::All)?;
         let start = Instant::now();
         let facts = missing.iter().filter_map(Facts::last).map(|fact| &fact.term);
         axioms.iter().chain(facts).chain([&negated]).try_for_each(|term| self.assert(term))?;
-        let answer = self.check(query.steps, start, statistics);
-        // Z3 does not say that it has left instances out, nor does it count those that turn out to hold already.
-        let is_swamped = answer == Answer::Open && self.z3.instances() > self.setup.instances / 2;
-        Ok(if is_swamped { Answer::GivenUp(Exhausted::Instances) } else { answer })
+        Ok(match self.check(query.limit, start, statistics)? {
+            Answer::Open if self.z3.statistic("rlimit count") >= query.limit.steps.into() => {
+                Answer::GivenUp(Exhausted::Steps)
+            }
+            Answer::Open if self.z3.statistic("max missed qa cost") >= PROHIBITIVE.into() => {
+                Answer::GivenUp(Exhausted::Instances)
+            }
+            answer => answer,
+        })
+    }
+
+    /// Whether the goal follows from these facts alone, with no axiom. The session keeps nothing.
+    pub(super) fn ground_query(
+        &mut self,
+        facts: &[&Term],
+        goal: &Term,
+        limit: Limit,
+        statistics: &mut Statistics,
+    ) -> Result<Answer, Refusal> {
+        let (negated, start) = (goal.not(), Instant::now());
+        facts.iter().copied().chain([&negated]).try_for_each(|term| self.z3.declare(term))?;
+        self.take_declared()?;
+        self.push()?;
+        facts.iter().copied().chain([&negated]).try_for_each(|term| self.assert(term))?;
+        let answer = self.check(limit, start, statistics)?;
+        self.pop(1)?;
+        Ok(answer)
+    }
+
+    /// Whether there are functions whose axioms a query has not had.
+    pub(super) fn has_distant(&self) -> bool {
+        !self.distant.is_empty()
     }
 
     /// The values of these terms in the candidate counterexample of the only query.
@@ -97,24 +136,51 @@ impl Session {
         self.z3.values(terms)
     }
 
-    fn check(&mut self, steps: u32, start: Instant, statistics: &mut Statistics) -> Answer {
-        let answer = self.z3.check(steps);
-        if let Some(log) = &mut self.log {
-            log.line(format_args!("(set-option :rlimit {steps})"));
+    fn check(&mut self, limit: Limit, start: Instant, statistics: &mut Statistics) -> Result<Answer, Refusal> {
+        self.bound_matches(limit.matches)?;
+        let before = self.log.as_ref().map(|_| self.z3.statistic("rlimit count"));
+        let answer = self.z3.check(limit.steps)?;
+        if let Some((log, before)) = self.log.as_mut().zip(before) {
+            let (time, steps) = (start.elapsed().as_millis(), self.z3.statistic("rlimit count") - before);
             let answer = if answer == Answer::Proved { "unsat" } else { "not unsat" };
-            log.line(format_args!("(check-sat) ; {answer}, {} ms", start.elapsed().as_millis()));
+            log.line(format_args!("(set-option :rlimit {})", limit.steps));
+            log.line(format_args!("(check-sat) ; {answer}, {time} ms, {steps} steps"));
             log.line("(set-option :rlimit 0)");
         }
         statistics.queries += 1;
         statistics.solver_time += start.elapsed();
-        answer
+        Ok(answer)
+    }
+
+    /// Z3 counts matches from the start of the last query. Those beyond the bound are lost until their scope ends.
+    fn bound_matches(&mut self, matches: u32) -> Result<(), Refusal> {
+        if self.matches.is_none_or(|it| it == matches) || !self.z3.has_quantifiers {
+            return Ok(());
+        }
+        self.matches = Some(matches);
+        self.log.iter_mut().for_each(|log| log.line(format_args!("(set-option :{MATCHES} {matches})")));
+        self.z3.set(MATCHES, &matches.to_string())
     }
 
     /// Declares the functions of a query, and returns the axioms that they newly need.
-    fn declare(&mut self, facts: &[Facts], negated: &Term, library: &dyn Library) -> Result<Vec<Term>, Refusal> {
+    fn declare(
+        &mut self,
+        facts: &[Facts],
+        negated: &Term,
+        library: &dyn Library,
+        reach: Reach,
+    ) -> Result<Vec<Term>, Refusal> {
         let facts = facts.iter().filter_map(Facts::last).map(|fact| &fact.term);
         facts.chain([negated]).try_for_each(|term| self.z3.declare(term))?;
-        self.needed_axioms(library)
+        self.needed_axioms(library, reach)
+    }
+
+    fn take_declared(&mut self) -> Result<Vec<Signature>, Refusal> {
+        let declared = std::mem::take(&mut self.z3.declared);
+        if let Some(log) = &mut self.log {
+            declared.iter().try_for_each(|signature| log.declare(signature, &mut self.z3))?;
+        }
+        Ok(declared)
     }
 
     /// The facts that Z3 lacks, oldest first.
@@ -126,14 +192,19 @@ impl Session {
     }
 
     /// Follows the functions that have been declared to the axioms that they need, and those to theirs.
-    fn needed_axioms(&mut self, library: &dyn Library) -> Result<Vec<Term>, Refusal> {
-        let mut axioms = Vec::new();
+    fn needed_axioms(&mut self, library: &dyn Library, reach: Reach) -> Result<Vec<Term>, Refusal> {
+        if reach == Reach::All {
+            self.distant.drain(..).for_each(|signature| self.relevance.notice(signature, library));
+        }
+        let (mut axioms, mut rounds) = (Vec::new(), 0);
         while !self.z3.declared.is_empty() || !self.relevance.needed.is_empty() {
-            for signature in std::mem::take(&mut self.z3.declared) {
-                if let Some(log) = &mut self.log {
-                    log.declare(&signature, &mut self.z3)?;
+            rounds += 1;
+            for signature in self.take_declared()? {
+                if reach == Reach::Near && rounds > REACH {
+                    self.distant.push(signature);
+                } else {
+                    self.relevance.notice(signature, library);
                 }
-                self.relevance.notice(signature, library);
             }
             for axiom in std::mem::take(&mut self.relevance.needed) {
                 self.z3.declare(&axiom)?;
@@ -197,5 +268,13 @@ impl Session {
 pub(super) struct Query<'q> {
     pub facts: &'q Facts,
     pub goal: &'q Term,
-    pub steps: u32,
+    pub limit: Limit,
+    pub reach: Reach,
+}
+
+/// Which functions' axioms a query gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    Near,
+    All,
 }

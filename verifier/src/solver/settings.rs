@@ -1,18 +1,25 @@
 //! Z3's parameters: Silicon's defaults, and those that a user changes.
 
-/// Silicon's settings: quantifiers are instantiated by their triggers alone.
+use super::budget::Setup;
+
+/// As in Silicon, quantifiers are instantiated by their triggers alone.
 pub(super) const DEFAULTS: [(&str, &str); 7] = [
     ("auto_config", "false"),
     ("smt.mbqi", "false"),
     ("smt.case_split", "3"),
     ("smt.delay_units", "true"),
-    (EAGER_THRESHOLD, "100"),
+    ("smt.qi.lazy_threshold", "100"),
     ("smt.qi.max_multi_patterns", "1000"),
     ("smt.arith.solver", "2"),
 ];
 
-/// Z3 takes this one from its global parameters alone.
-pub(super) const EAGER_THRESHOLD: &str = "smt.qi.eager_threshold";
+/// The parameters of a set-up. Z3 takes these two from its global parameters alone.
+pub(super) fn of_setup(setup: Setup) -> [(String, String); 2] {
+    [("smt.qi.eager_threshold", setup.eagerness.to_string()), ("smt.qi.cost", setup.instance_cost())]
+        .map(|(key, value)| (key.to_owned(), value))
+}
+
+pub(super) const MATCHES: &str = "smt.qi.max_instances";
 
 /// Changes to the defaults, by their full names. A later one wins.
 pub(crate) type Settings = Vec<(String, String)>;

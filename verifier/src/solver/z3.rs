@@ -13,25 +13,27 @@ use rustc_hash::FxHashMap;
 use z3_sys::*;
 
 use super::budget::Setup;
-use super::settings::{DEFAULTS, EAGER_THRESHOLD};
+use super::settings::{DEFAULTS, of_setup};
 use super::{Answer, Settings};
 use crate::term::{Op, Role, Signature, Sort, Symbol, Term};
 
 /// What Z3 said when it refused a call.
 pub(crate) type Refusal = String;
 
+pub(super) const OUT_OF_MEMORY: &str = "out of memory";
+
 pub(super) struct Z3 {
     context: z3::Context,
     raw: Z3_context,
     solver: Z3_solver,
     steps: u32,
-    /// A factor on the weight of each quantifier.
-    weight: u32,
+    awaits_premises: bool,
     terms: FxHashMap<Term, Z3_ast>,
     functions: FxHashMap<Signature, Z3_func_decl>,
     sorts: FxHashMap<Sort, Z3_sort>,
     /// The functions declared since this was last drained.
     pub declared: Vec<Signature>,
+    pub has_quantifiers: bool,
 }
 
 /// Interrupts a context from another thread.
@@ -52,24 +54,26 @@ impl Interrupter {
 // length pair is that of a live slice.
 impl Z3 {
     pub(super) fn start_with(setup: Setup, settings: &Settings) -> Result<Z3, Refusal> {
-        /// A solver reads the global threshold as it starts, so none may start while another has changed that.
-        static THRESHOLD: RwLock<()> = RwLock::new(());
-        let mut z3 = match settings.iter().rfind(|(key, _)| key == EAGER_THRESHOLD) {
-            None => {
-                let _shared = THRESHOLD.read().unwrap_or_else(PoisonError::into_inner);
-                Z3::start(setup.has_models)?
-            }
-            Some((key, value)) => {
-                let _alone = THRESHOLD.write().unwrap_or_else(PoisonError::into_inner);
-                set_defaults();
-                z3::set_global_param(key, value);
-                let z3 = Z3::start(setup.has_models);
-                DEFAULTS.iter().filter(|it| it.0 == key).for_each(|(key, usual)| z3::set_global_param(key, usual));
-                z3?
-            }
+        /// A solver reads the global parameters as it starts, so none may start while another has changed them.
+        static GLOBALS: RwLock<()> = RwLock::new(());
+        let usual = of_setup(Setup::FRUGAL);
+        let own = usual.clone().map(|usual| settings.iter().rfind(|it| it.0 == usual.0).cloned().unwrap_or(usual));
+        let mut z3 = if own == usual {
+            let _shared = GLOBALS.read().unwrap_or_else(PoisonError::into_inner);
+            Z3::start(setup.has_models)?
+        } else {
+            let _alone = GLOBALS.write().unwrap_or_else(PoisonError::into_inner);
+            set_defaults();
+            own.iter().for_each(|(key, value)| z3::set_global_param(key, value));
+            let z3 = Z3::start(setup.has_models);
+            usual.iter().for_each(|(key, value)| z3::set_global_param(key, value));
+            z3?
         };
-        z3.weight = setup.weight;
-        settings.iter().try_for_each(|(key, value)| z3.set(key, value))?;
+        z3.awaits_premises = setup.awaits_premises;
+        settings
+            .iter()
+            .filter(|it| own.iter().all(|global| global.0 != it.0))
+            .try_for_each(|(key, value)| z3.set(key, value))?;
         Ok(z3)
     }
 
@@ -87,8 +91,18 @@ impl Z3 {
             let solver = Z3_mk_simple_solver(raw).ok_or_else(failed)?;
             Z3_solver_inc_ref(raw, solver);
             let (terms, functions, sorts) = Default::default();
-            let mut z3 =
-                Z3 { context, raw, solver, steps: 0, weight: 1, terms, functions, sorts, declared: Vec::new() };
+            let mut z3 = Z3 {
+                context,
+                raw,
+                solver,
+                steps: 0,
+                awaits_premises: false,
+                terms,
+                functions,
+                sorts,
+                declared: Vec::new(),
+                has_quantifiers: false,
+            };
             // Otherwise each query takes over the process's handler for Ctrl-C.
             z3.set("ctrl_c", "false")?;
             // Old versions honour that parameter, but call it unknown when the solver is first used.
@@ -144,32 +158,37 @@ impl Z3 {
     }
 
     /// Whether the assertions are unsatisfiable, within this many of Z3's deterministic resource units.
-    pub(super) fn check(&mut self, steps: u32) -> Answer {
+    pub(super) fn check(&mut self, steps: u32) -> Result<Answer, Refusal> {
         if std::mem::replace(&mut self.steps, steps) != steps {
             self.context.update_param_value("rlimit", &steps.to_string());
         }
         if unsafe { Z3_solver_check(self.raw, self.solver) } == Z3_L_FALSE {
-            return Answer::Proved;
+            return Ok(Answer::Proved);
+        }
+        if unsafe { Z3_get_error_code(self.raw) } == ErrorCode::MemoutFail {
+            return Err(OUT_OF_MEMORY.to_owned());
         }
         // Versions differ in how they put it.
-        let reason = owned(unsafe { Z3_solver_get_reason_unknown(self.raw, self.solver) });
-        if reason.contains("cancel") || reason.contains("resource") {
-            Answer::GivenUp(Exhausted::Steps)
-        } else {
-            Answer::Open
+        match owned(unsafe { Z3_solver_get_reason_unknown(self.raw, self.solver) }) {
+            reason if reason.contains("mem") => Err(OUT_OF_MEMORY.to_owned()),
+            reason if reason.contains("cancel") || reason.contains("resource") => Ok(Answer::GivenUp(Exhausted::Steps)),
+            _ => Ok(Answer::Open),
         }
     }
 
-    /// How many instances of quantifiers have been made in all.
-    pub(super) fn instances(&self) -> u32 {
+    /// One of Z3's statistics; zero if it has none of that name.
+    pub(super) fn statistic(&self, name: &str) -> f64 {
         let c = self.raw;
         unsafe {
-            let Some(all) = Z3_solver_get_statistics(c, self.solver) else { return 0 };
+            let Some(all) = Z3_solver_get_statistics(c, self.solver) else { return 0.0 };
             Z3_stats_inc_ref(c, all);
-            let is_wanted = |&index: &u32| owned(Z3_stats_get_key(c, all, index)) == "quant instantiations";
-            let count = (0..Z3_stats_size(c, all)).find(is_wanted).map(|index| Z3_stats_get_uint_value(c, all, index));
+            let index = (0..Z3_stats_size(c, all)).find(|&index| owned(Z3_stats_get_key(c, all, index)) == name);
+            let value = index.map_or(0.0, |index| match Z3_stats_is_uint(c, all, index) {
+                true => Z3_stats_get_uint_value(c, all, index).into(),
+                false => Z3_stats_get_double_value(c, all, index),
+            });
             Z3_stats_dec_ref(c, all);
-            count.unwrap_or(0)
+            value
         }
     }
 
@@ -267,7 +286,9 @@ impl Z3 {
     }
 
     fn quantifier(&mut self, term: &Term, quantifier: Quantifier, weight: u32) -> Result<Z3_ast, Refusal> {
-        let (variables, triggers, body) = term.binder().expect("it is a quantifier");
+        let frugal = term.awaiting_premises().filter(|_| self.awaits_premises);
+        let (variables, triggers, body) = frugal.as_ref().unwrap_or(term).binder().expect("it is a quantifier");
+        self.has_quantifiers = true;
         let variables: Vec<Z3_app> = self.terms(variables)?.into_iter().map(NonNull::cast).collect();
         let mut patterns = Vec::new();
         for trigger in triggers {
@@ -279,7 +300,7 @@ impl Z3 {
             Z3_mk_quantifier_const_ex(
                 self.raw,
                 quantifier == Quantifier::Forall,
-                weight.saturating_mul(self.weight),
+                weight,
                 name,
                 name,
                 variables.len() as u32,
@@ -332,7 +353,7 @@ impl Z3 {
             return Ok(function);
         }
         let domain = signature.domain.iter().map(|sort| self.sort(sort)).collect::<Result<Vec<_>, _>>()?;
-        let (name, range) = (self.symbol(&name_of(&signature))?, self.sort(&signature.range)?);
+        let (name, range) = (self.symbol(&plain(&name_of(&signature)))?, self.sort(&signature.range)?);
         let function =
             self.checked(unsafe { Z3_mk_func_decl(self.raw, name, domain.len() as u32, domain.as_ptr(), range) })?;
         self.functions.insert(signature.clone(), function);
@@ -353,7 +374,7 @@ impl Z3 {
                     let script = format!("(declare-const it! {})(assert (distinct it! it!))", one_expression(name)?);
                     Z3_get_sort(self.raw, self.parse_operand(&script)?)
                 }
-                _ => Z3_mk_uninterpreted_sort(self.raw, self.symbol(&sort.to_string())?),
+                _ => Z3_mk_uninterpreted_sort(self.raw, self.symbol(&plain(&sort.to_string()))?),
             }
         };
         let made = self.checked(made)?;
@@ -373,6 +394,7 @@ impl Z3 {
     fn status(&self) -> Result<(), Refusal> {
         match unsafe { Z3_get_error_code(self.raw) } {
             ErrorCode::Ok => Ok(()),
+            ErrorCode::MemoutFail => Err(OUT_OF_MEMORY.to_owned()),
             code => Err(owned(unsafe { Z3_get_error_msg(self.raw, code) }).trim().to_owned()),
         }
     }
@@ -388,6 +410,7 @@ fn set_defaults() {
     static DONE: Once = Once::new();
     DONE.call_once(|| {
         DEFAULTS.iter().for_each(|(key, value)| z3::set_global_param(key, value));
+        of_setup(Setup::FRUGAL).iter().for_each(|(key, value)| z3::set_global_param(key, value));
         z3::set_global_param("warning", "false");
     });
 }
@@ -399,6 +422,9 @@ fn name_of(signature: &Signature) -> String {
         Symbol::Fresh { hint, owner: u32::MAX, index } => format!("{hint}?{index}.{}", signature.range),
         Symbol::Fresh { hint, owner, index } => format!("{hint}@{index}@{owner}"),
         Symbol::Wildcard { owner, index } => format!("%wildcard@{index}@{owner}"),
+        Symbol::True(atom) => {
+            format!("{}%true", name_of(&Signature { symbol: Symbol::clone(atom), ..signature.clone() }))
+        }
         Symbol::Instance(name) => format!("{name}%instance"),
         Symbol::Allocation(index) => format!("%new@{index}"),
         Symbol::Domain(name) => format!("{name}%"),
@@ -408,6 +434,17 @@ fn name_of(signature: &Signature) -> String {
         Symbol::Function(name, Role::Stateless) => format!("{name}%stateless"),
         Symbol::PredicateTrigger(name) => format!("{name}%trigger"),
     }
+}
+
+/// The name as a simple symbol of SMT-LIB, since Z3 does not quote every other. No two names become one.
+fn plain(name: &str) -> String {
+    let escape = |it: char| match it {
+        _ if it.is_ascii_alphanumeric() || "%@$_.?<>~-".contains(it) => it.to_string(),
+        '[' => "^<".to_owned(),
+        ']' => "^>".to_owned(),
+        _ => format!("^{:x}.", u32::from(it)),
+    };
+    name.chars().map(escape).collect()
 }
 
 /// Keeps a program's interpretation from closing our script's parentheses and adding commands to it.

@@ -41,6 +41,8 @@ pub(crate) struct State {
     pub package: Option<Arc<Package>>,
     /// The references and snapshots that are known to be older than an allocation, with its number.
     pub born: imbl::GenericHashMap<Term, u32, rustc_hash::FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>,
+    /// How many conditional assertions this path has split at, since the outermost expression began.
+    pub splits: u32,
     pub trail: Trail,
     pub recording: Recording,
 }

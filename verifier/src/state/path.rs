@@ -13,6 +13,8 @@ type Map<V> = GenericHashMap<Term, V, FxBuildHasher, DefaultSharedPtr>;
 /// How deep into a formula [`PathCondition::knows`] looks.
 const LOOKAHEAD: u32 = 6;
 
+const BEGINNING: usize = 8;
+
 #[derive(Clone, Default)]
 pub(crate) struct PathCondition {
     pub facts: Facts,
@@ -54,6 +56,8 @@ pub(crate) struct Facts(Option<Arc<Link>>);
 struct Link {
     fact: Fact,
     rest: Facts,
+    /// The oldest [`BEGINNING`] facts of `rest`.
+    beginning: Facts,
     len: usize,
 }
 
@@ -97,6 +101,7 @@ impl PathCondition {
         self.facts = Facts(Some(Arc::new(Link {
             fact: Fact { term, kind, floor, aliased, shadowed },
             len: rest.len() + 1,
+            beginning: rest.beginning().clone(),
             rest,
         })));
     }
@@ -211,6 +216,11 @@ impl Facts {
 
     pub(crate) fn last(&self) -> Option<&Fact> {
         self.0.as_ref().map(|link| &link.fact)
+    }
+
+    /// The oldest few facts, which are those of the precondition.
+    pub(crate) fn beginning(&self) -> &Facts {
+        self.0.as_ref().filter(|link| link.len > BEGINNING).map_or(self, |link| &link.beginning)
     }
 
     /// Whether this is that very list.

@@ -94,6 +94,8 @@ pub(crate) enum Symbol {
     PredicateTrigger(Name),
     /// An instance of this predicate as a value, from its snapshot and its arguments.
     Instance(Name),
+    /// A twin of a relation for triggers, which is applied only where the relation holds.
+    True(Box<Symbol>),
 }
 
 /// The four symbols of a heap-dependent function.

@@ -1,8 +1,9 @@
 //! Which terms can be triggers.
 
+use germanium_ir::Quantifier;
 use rustc_hash::FxHashSet;
 
-use super::{Op, Term};
+use super::{Op, Sort, Symbol, Term};
 
 impl Term {
     /// Whether the solver takes this as a trigger term.
@@ -18,6 +19,33 @@ impl Term {
 
     fn is_arithmetic(&self) -> bool {
         matches!(self.op(), Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod | Op::ToPerm | Op::Interpreted(_))
+    }
+
+    /// This quantifier with a trigger that matches true atoms only, if it has one that is made of several premises.
+    ///
+    /// An instance with a false premise says nothing, but Z3 finds that out only after matching. For a transitive
+    /// relation that is cubic in the number of elements.
+    pub(crate) fn awaiting_premises(&self) -> Option<Term> {
+        let (variables, triggers, body) = self.binder()?;
+        let (&Op::Quantified { quantifier: Quantifier::Forall, weight, .. }, Op::Implies) = (self.op(), body.op())
+        else {
+            return None;
+        };
+        let mut premises = Vec::new();
+        body.args()[0].walk(&mut |part| {
+            premises.push(part);
+            *part.op() == Op::And
+        });
+        let twin = |atom: &Term| match atom.op() {
+            Op::App(symbol @ Symbol::Domain(_)) if premises.contains(&atom) => {
+                Some(Term::app(Symbol::True(Box::new(symbol.clone())), atom.args(), Sort::Bool))
+            }
+            _ => None,
+        };
+        let (several, single): (Vec<&Term>, Vec<&Term>) = triggers.iter().partition(|it| it.args().len() > 1);
+        let twins: Vec<Term> = several.iter().find_map(|trigger| trigger.args().iter().map(twin).collect())?;
+        let triggers = Vec::from_iter(single.iter().map(|it| it.args().to_vec()).chain([twins]));
+        Some(Term::quantified(Quantifier::Forall, variables, &triggers, body.clone(), weight))
     }
 
     pub(crate) fn contains(&self, test: &impl Fn(&Term) -> bool) -> bool {

@@ -70,10 +70,11 @@ pub(crate) fn of_collection(sort: &Sort) -> Axioms {
     cache.entry(sort.clone()).or_insert_with(build).clone()
 }
 
-/// The axioms of a wildcard, or of a function of snapshots or value maps.
+/// The axioms of a wildcard, of the twin of a relation, or of a function of snapshots or value maps.
 pub(crate) fn of_builtin(signature: &Signature) -> Option<Axiom> {
     let var = |name: &str, sort: &Sort| Term::var(name, 0, sort.clone());
-    match signature.symbol {
+    let args = Vec::from_iter(signature.domain.iter().enumerate().map(|(at, sort)| Term::var("x", at, sort.clone())));
+    match &signature.symbol {
         Symbol::Builtin(Builtin::Combine) => {
             let parts = [var("a", &Sort::Snapshot), var("b", &Sort::Snapshot)];
             let pair = Term::builtin(Builtin::Combine, parts.clone());
@@ -86,9 +87,13 @@ pub(crate) fn of_builtin(signature: &Signature) -> Option<Axiom> {
             let unwrapped = Term::app(Symbol::Builtin(Builtin::Unwrap), [wrapped.clone()], value.sort().clone());
             Some(Axiom::triggered(std::slice::from_ref(&value), &[vec![wrapped]], unwrapped.equals(&value)))
         }
+        Symbol::True(relation) => {
+            let [atom, twin] =
+                [&**relation, &signature.symbol].map(|it| Term::app(it.clone(), args.clone(), Sort::Bool));
+            let body = atom.implies(&twin);
+            Some(Axiom::new(Term::quantified(germanium_ir::Quantifier::Forall, &args, &[vec![atom]], body, 0)))
+        }
         Symbol::Wildcard { .. } => {
-            let args =
-                Vec::from_iter(signature.domain.iter().enumerate().map(|(at, sort)| Term::var("x", at, sort.clone())));
             let wildcard = Term::app(signature.symbol.clone(), args.clone(), Sort::Perm);
             // `is_positive` would be simplified to `true`, which this axiom is the warrant for.
             let positive = wildcard.le(&Term::no_perm()).not();

@@ -1,6 +1,7 @@
 //! Joining two paths into one state that stands for either.
 
 mod bounds;
+mod inline;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -41,6 +42,8 @@ struct Join<'e, 'c, 'p> {
     /// True on the first path, false on the second.
     selector: Term,
     unpaired: Unpaired,
+    /// Values that differ get a name. Under a binder they cannot, and become conditionals.
+    names_values: bool,
     values: FxHashMap<(Term, Term), Term>,
     definitions: Vec<Cases>,
 }
@@ -105,8 +108,8 @@ impl Executor<'_, '_> {
             (true, true, true) => Unpaired::Forgotten,
             _ => Unpaired::Conditional,
         };
-        let mut join =
-            Join { executor: self, selector, unpaired, values: FxHashMap::default(), definitions: Vec::new() };
+        let (values, definitions) = Default::default();
+        let mut join = Join { executor: self, selector, unpaired, names_values: true, values, definitions };
         join.states(&mut joined, a, b)?;
         let value = value.clone().join(other.clone(), &mut |a, b| join.value(a, b));
         join.facts(&mut joined, first, second, b);
@@ -203,7 +206,7 @@ impl Join<'_, '_, '_> {
         } else if a.sort() != b.sort() {
             // Namesakes from sibling scopes, neither of which is in scope here.
             self.executor.fresh("joined", &[], a.sort().clone())
-        } else if a.as_bool().is_some() && b.as_bool().is_some() {
+        } else if !self.names_values || (a.as_bool().is_some() && b.as_bool().is_some()) {
             self.selector.ite(a, b)
         } else {
             let name = self.executor.fresh("joined", &[], a.sort().clone());
