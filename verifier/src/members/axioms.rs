@@ -11,7 +11,7 @@ use crate::program::Context;
 use crate::rules::Executor;
 use crate::solver::Library;
 use crate::state::{Env, Facts, Site, State, Trust};
-use crate::term::{Role, Signature, Symbol, Term};
+use crate::term::{Role, Signature, Sort, Symbol, Term};
 use crate::theory::Axiom;
 
 pub(crate) struct ProgramAxioms<'c, 'p> {
@@ -39,11 +39,23 @@ impl Library for ProgramAxioms<'_, '_> {
                 axioms.extend_from_slice(&self.context.function(rank).axioms);
             }
         }
+        if matches!(signature.symbol, Symbol::Settled(cycle) if self.is_after(cycle)) {
+            axioms.push(Axiom::new(Term::app(signature.symbol.clone(), [], Sort::Bool)));
+        }
         axioms
     }
 }
 
 impl ProgramAxioms<'_, '_> {
+    /// The functions of a cycle are verified in a row, so one outside that sees any of them comes after all.
+    fn is_after(&self, cycle: usize) -> bool {
+        match self.horizon {
+            Horizon::Function(rank) => self.context.functions.ordered[rank].cycle != cycle,
+            Horizon::Axioms | Horizon::Termination => false,
+            Horizon::Predicate | Horizon::Contract | Horizon::Method => true,
+        }
+    }
+
     /// An axiom that applies a function gives its postcondition and its definition for those arguments. A proof by
     /// induction over the function's recursion must not have them, nor must any member that such a proof relies on.
     fn domains(&self) -> &DomainAxioms {

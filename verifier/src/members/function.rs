@@ -5,6 +5,7 @@
 
 use germanium_ir::Expr;
 use germanium_ir::failure::{Error, Failure};
+use germanium_ir::termination::termination_condition;
 
 use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
@@ -133,9 +134,21 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
         (!self.executor.has_failed()).then(|| Term::all(facts))
     }
 
+    /// That a body terminates says nothing of the recursive applications in a postcondition, which could justify
+    /// themselves. They are relied on only where a `decreases` clause covers them, or once the cycle is settled.
+    fn postcondition_env(&mut self, state: &State) -> Env {
+        let FunctionInfo { function, cycle, .. } = *self.info;
+        let unchecked = Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..self.env.clone() };
+        let covered = termination_condition(&function.decreases, function.span).map_or(Term::bool(true), |condition| {
+            self.executor.eval(&mut state.clone(), &unchecked, &condition).unwrap_or(Term::bool(false))
+        });
+        let settled = Term::app(Symbol::Settled(cycle), [], Sort::Bool);
+        Env { founded: Some((cycle, covered.or(&settled))), ..self.env.clone() }
+    }
+
     /// Checks that the postcondition is well-defined, and returns it.
     fn postcondition(&mut self, mut state: State) -> Result<Term> {
-        let mut env = Env { polarity: Polarity::Inhale, ..self.env.clone() };
+        let mut env = Env { polarity: Polarity::Inhale, ..self.postcondition_env(&state) };
         env.store.insert(result_name(), self.result.clone());
         env.bound.push(self.result.clone());
         for clause in &self.info.function.posts {
@@ -154,7 +167,7 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
         let mut defined = state.clone();
         defined.path.add(self.result.equals(&value), FactKind::Definition, 0);
 
-        let mut env = self.env.clone();
+        let mut env = self.postcondition_env(&state);
         env.store.insert(result_name(), self.executor.name(&mut state, &self.env, value));
         env.definedness = if is_context_free(&function.posts) { Trust::Proved } else { Trust::Prove };
         let site = |clause: &Expr| Some(Site::new(Error::Postcondition(function.name.clone()), clause.span()));

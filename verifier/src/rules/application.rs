@@ -38,6 +38,8 @@ impl Executor<'_, '_> {
         // This is the one fact that lets a recursive function's postcondition and definition be used.
         if may_rely && !info.is_total {
             let holds = Term::app(Symbol::Function(function.clone(), Role::Precondition), values.clone(), Sort::Bool);
+            let founded = env.founded.as_ref().filter(|(cycle, _)| *cycle == info.cycle);
+            let holds = founded.map_or(holds.clone(), |(_, condition)| condition.implies(&holds));
             self.define(state, env, holds, state.path.depth);
         }
         if self.horizon == Horizon::Function(info.rank) && env.nesting == 0 {

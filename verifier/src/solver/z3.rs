@@ -425,6 +425,7 @@ fn name_of(signature: &Signature) -> String {
         Symbol::True(atom) => {
             format!("{}%true", name_of(&Signature { symbol: Symbol::clone(atom), ..signature.clone() }))
         }
+        Symbol::Settled(cycle) => format!("%settled@{cycle}"),
         Symbol::Instance(name) => format!("{name}%instance"),
         Symbol::Allocation(index) => format!("%new@{index}"),
         Symbol::Domain(name) => format!("{name}%"),

@@ -49,6 +49,8 @@ pub(crate) struct Env {
     pub unfolded: Option<Term>,
     /// Set while a function is being proved to terminate.
     pub descent: Option<Rc<Descent>>,
+    /// In a function's postcondition: its cycle, and when an application of a function in that may be relied on.
+    pub founded: Option<(usize, Term)>,
 }
 
 /// What the applications in a function must stay below.
@@ -150,6 +152,7 @@ impl Env {
             handed_over: false,
             unfolded: None,
             descent: None,
+            founded: None,
         }
     }
 

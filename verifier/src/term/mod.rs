@@ -94,6 +94,8 @@ pub(crate) enum Symbol {
     PredicateTrigger(Name),
     /// An instance of this predicate as a value, from its snapshot and its arguments.
     Instance(Name),
+    /// Known to be true only to those who come after all the functions of this cycle.
+    Settled(usize),
     /// A twin of a relation for triggers, which is applied only where the relation holds.
     True(Box<Symbol>),
 }
