@@ -283,7 +283,7 @@ impl Limit {
             Limit::Instances => {
                 "Z3 ran out of quantifier instances, perhaps in a matching loop. --budget raises the limit."
             }
-            Limit::Memory => "Z3 ran out of memory, so this may yet be true. --budget raises the limit.",
+            Limit::Memory => "Z3 ran out of memory, so this may yet be true. Allow it more, or fewer --threads.",
         }
     }
 }

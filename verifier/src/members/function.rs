@@ -5,7 +5,7 @@
 
 use germanium_ir::Expr;
 use germanium_ir::failure::{Error, Failure};
-use germanium_ir::termination::termination_condition;
+use germanium_ir::termination::Tuple;
 
 use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
@@ -135,13 +135,15 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     }
 
     /// That a body terminates says nothing of the recursive applications in a postcondition, which could justify
-    /// themselves. They are relied on only where a `decreases` clause covers them, or once the cycle is settled.
+    /// themselves. They are relied on only where they must lower a measure, or once the cycle is settled.
     fn postcondition_env(&mut self, state: &State) -> Env {
         let FunctionInfo { function, cycle, .. } = *self.info;
         let unchecked = Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..self.env.clone() };
-        let covered = termination_condition(&function.decreases, function.span).map_or(Term::bool(true), |condition| {
-            self.executor.eval(&mut state.clone(), &unchecked, &condition).unwrap_or(Term::bool(false))
-        });
+        let covered = match Tuple::among(&function.decreases).map(|tuple| tuple.condition) {
+            None => Term::bool(false),
+            Some(None) => Term::bool(true),
+            Some(Some(it)) => self.executor.eval(&mut state.clone(), &unchecked, &it).unwrap_or(Term::bool(false)),
+        };
         let settled = Term::app(Symbol::Settled(cycle), [], Sort::Bool);
         Env { founded: Some((cycle, covered.or(&settled))), ..self.env.clone() }
     }

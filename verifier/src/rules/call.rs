@@ -9,7 +9,7 @@ use crate::state::{Actuals, Checking, Env, Site, Specification, State};
 use crate::term::Term;
 
 /// Front ends declare a method with this prefix and the name of a resource, and call it to havoc all of that resource.
-const HAVOC_ALL: &str = "___silicon_hack407_havoc_all_";
+pub(super) const HAVOC_ALL: &str = "___silicon_hack407_havoc_all_";
 
 impl Executor<'_, '_> {
     /// SExecCall and SGuardCall.

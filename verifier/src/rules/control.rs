@@ -8,6 +8,7 @@ use germanium_ir::residual::Point;
 use germanium_ir::{Block, Expr, ExprKind, Method, Numbering, Stmt, StmtKind, Type};
 
 use super::branch::Split;
+use super::call::HAVOC_ALL;
 use super::{Executor, Forked, Result, Stop, single, unsupported};
 use crate::members::is_context_free;
 use crate::state::{Checking, Env, LoopFrame, Site, State, Trust};
@@ -80,6 +81,15 @@ fn loops_left(cfg: &Cfg, branch: BlockId) -> usize {
     let ends = cfg.graph.neighbors(branch).filter_map(|arm| std::iter::successors(Some(arm), next).last());
     let staying = ends.map(|end| inside.iter().zip(&cfg.graph[end].loops).take_while(|(a, b)| a == b).count());
     staying.min().map_or(0, |staying| inside.len() - staying)
+}
+
+fn has_havoc(cfg: &Cfg, it: &Loop) -> bool {
+    let inside = cfg.graph.node_weights().filter(|block| block.loops.starts_with(&cfg.graph[it.head].loops));
+    inside.flat_map(|block| &block.instructions).any(|instruction| match instruction {
+        Instruction::Stmt(Stmt { kind: StmtKind::Call { method, .. }, .. }) => method.starts_with(HAVOC_ALL),
+        Instruction::Stmt(stmt) => matches!(stmt.kind, StmtKind::Quasihavoc { .. }),
+        Instruction::Declare(_) => false,
+    })
 }
 
 /// Whether the statement does no more than assign numbers and truth values that are quickly evaluated.
@@ -212,7 +222,8 @@ impl<'p> Executor<'_, 'p> {
         }
         self.then(Ok(paths), |this, mut state, _| {
             this.exclude_frame(&mut state, it.invariants, it.stmt.span)?;
-            state.frames.push(Arc::new(LoopFrame { heap: state.heap.clone(), imprecise }));
+            let is_havocked = has_havoc(&body.cfg, it);
+            state.frames.push(Arc::new(LoopFrame { heap: state.heap.clone(), imprecise, is_havocked }));
             this.enter(&mut state, Point::LoopHead(id));
             let paths = this.produce_invariant(state, it);
             this.each(paths, |this, state, ()| {

@@ -88,6 +88,8 @@ pub(crate) struct Package {
 pub(crate) struct LoopFrame {
     pub heap: Heap,
     pub imprecise: bool,
+    /// The loop gives new values to locations of which it may hold only a part.
+    pub is_havocked: bool,
 }
 
 /// Where this path's run-time checks go.

@@ -8,7 +8,6 @@ mod methods;
 
 pub(super) use clauses::check;
 use encoder::Encoder;
-use germanium_ir::termination::{Tuple, termination_condition};
 use germanium_ir::{Decreases, Diagnostic, FreshNames, Program, StmtKind};
 
 use crate::Options;
@@ -31,17 +30,10 @@ pub(super) fn encode(program: &mut Program, options: &Options, names: &mut Fresh
         }
         instances.add_to(program);
     } else {
-        program.functions.iter_mut().for_each(|it| take_on_trust(&mut it.decreases));
+        program.functions.iter_mut().for_each(|it| it.decreases.clear());
     }
     remove_clauses(program);
     Ok(())
-}
-
-/// Leaves only what the clauses promise, with nothing to prove.
-fn take_on_trust(clauses: &mut Vec<Decreases>) {
-    if let Some(span) = Tuple::among(clauses).map(|it| it.span) {
-        *clauses = vec![Decreases::Wildcard { condition: termination_condition(clauses, span), span }];
-    }
 }
 
 fn remove_clauses(program: &mut Program) {

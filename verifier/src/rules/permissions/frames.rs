@@ -14,7 +14,8 @@ impl Executor<'_, '_> {
             let resource = self.context.resources.get(id);
             // All of a field leaves nothing outside, and whole instances of a predicate hardly ever alias.
             let is_part = |perm: &Term| !perm.as_conditional_amount().map_or(perm, |it| it.1).is_one();
-            for outside in frames.iter().map(|it| it.heap.get(id)).filter(|_| resource.kind != ResourceKind::Wand) {
+            let stable = frames.iter().filter(|it| !it.is_havocked && resource.kind != ResourceKind::Wand);
+            for outside in stable.map(|it| it.heap.get(id)) {
                 let is_few = outside.chunks.len() <= EAGER_RELATIONS;
                 for chunk in inside.chunks.iter().filter(|it| is_part(&it.perm)) {
                     for other in &outside.chunks {
