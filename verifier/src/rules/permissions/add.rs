@@ -100,7 +100,6 @@ impl Executor<'_, '_> {
                 }
             }
         }
-        self.relate_to_frames(state);
         state.path.facts.len() > known
     }
 }

@@ -8,6 +8,8 @@ use crate::term::{Builtin, Term};
 
 impl Executor<'_, '_> {
     /// A location that a frame has a part of cannot change while the loop runs, so the loop's part has the same value.
+    ///
+    /// Only for the head of an iteration: elsewhere the heap may be an old one, or a wand's left side.
     pub(crate) fn relate_to_frames(&self, state: &mut State) {
         let State { heap, frames, path, .. } = state;
         for (id, inside) in heap.iter() {

@@ -23,12 +23,15 @@ impl State {
         std::iter::once(own).chain(&self.reserve).cloned().collect()
     }
 
+    /// One of those heaps, to be changed. What is left in it may be so only under the guards of this scope.
     pub(crate) fn source(&mut self, number: usize) -> &mut Heap {
-        match (number, &mut self.consumption) {
+        let heap = match (number, &mut self.consumption) {
             (0, Some(consumption)) => &mut consumption.remaining,
             (0, None) => &mut self.heap,
             _ => &mut self.reserve[number - 1],
-        }
+        };
+        heap.floor = heap.floor.max(self.path.depth);
+        heap
     }
 }
 
