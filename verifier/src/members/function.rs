@@ -3,9 +3,9 @@
 //! The function's snapshot and parameters are bound variables throughout, so the terms and definitions that evaluating
 //! it leaves behind can be quantified as they are.
 
-use germanium_ir::Expr;
 use germanium_ir::failure::{Error, Failure};
 use germanium_ir::termination::Tuple;
+use germanium_ir::{Expr, ExprKind};
 
 use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
@@ -169,6 +169,11 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
         let mut defined = state.clone();
         defined.path.add(self.result.equals(&value), FactKind::Definition, 0);
 
+        // A postcondition may spell `result` as the application itself.
+        let is_own = |it: &Expr| matches!(it.kind(), ExprKind::App { function: name, .. } if *name == function.name);
+        if function.posts.iter().any(|post| post.contains(&is_own)) {
+            state.path.assume(self.symbol(Role::Full).equals(&value));
+        }
         let mut env = self.postcondition_env(&state);
         env.store.insert(result_name(), self.executor.name(&mut state, &self.env, value));
         env.definedness = if is_context_free(&function.posts) { Trust::Proved } else { Trust::Prove };

@@ -32,6 +32,8 @@ pub(crate) struct Resource {
     pub is_quantified: bool,
     /// Some trigger is a location of it.
     pub is_trigger: bool,
+    /// Some `perm` reads how much is held of it.
+    pub is_measured: bool,
 }
 
 #[derive(Default)]
@@ -59,6 +61,7 @@ impl Resources {
             resources.add(ResourceKind::Predicate, predicate.name.clone(), params, Sort::Snapshot, members);
         }
         let (mut shapes, mut quantifiers) = (FxHashMap::default(), Vec::new());
+        let mut measured = Vec::new();
         for expr in program.exprs() {
             expr.walk(&mut |part| match part.kind() {
                 ExprKind::Wand(..) => {
@@ -71,6 +74,7 @@ impl Resources {
                 }
                 ExprKind::Quantified(_) => quantifiers.push(part),
                 ExprKind::CurrentPerm(resource) => {
+                    measured.push(resource);
                     resources.measures_predicates |= matches!(resource.kind(),
                         ExprKind::Predicate(name, _) if members.predicates[&**name].body.is_some());
                 }
@@ -78,6 +82,9 @@ impl Resources {
             });
         }
         quantifiers.into_iter().for_each(|quantifier| resources.note_uses(quantifier));
+        for id in Vec::from_iter(measured.into_iter().filter_map(|it| resources.id_of(it))) {
+            resources.all[id.0 as usize].is_measured = true;
+        }
         resources.shapes = shapes.into_iter().map(|(shape, id)| (id, shape)).collect();
         resources
     }
@@ -86,9 +93,12 @@ impl Resources {
         let Resources { all, shapes, measures_predicates, named: _, wands: _, sites: _ } = self;
         let describe = |it: &Resource| {
             let identity = shapes.get(&it.id).cloned().ok_or_else(|| it.name.clone());
-            (identity, it.is_quantified, it.is_trigger)
+            (identity, it.is_quantified, it.is_trigger, it.is_measured)
         };
-        (Vec::from_iter(all.iter().filter(|it| it.is_quantified || it.is_trigger).map(describe)), *measures_predicates)
+        (
+            Vec::from_iter(all.iter().filter(|it| it.is_quantified || it.is_trigger || it.is_measured).map(describe)),
+            *measures_predicates,
+        )
     }
 
     fn add<'t>(
@@ -104,7 +114,17 @@ impl Resources {
         let formals = keys.iter().enumerate().map(|(index, sort)| Term::var("%arg", index, sort.clone())).collect();
         let map = Sort::value_map(name.clone(), keys, value.clone());
         self.named.insert(name.clone(), id);
-        self.all.push(Resource { id, kind, name, formals, value, map, is_quantified: false, is_trigger: false });
+        self.all.push(Resource {
+            id,
+            kind,
+            name,
+            formals,
+            value,
+            map,
+            is_quantified: false,
+            is_trigger: false,
+            is_measured: false,
+        });
         id
     }
 

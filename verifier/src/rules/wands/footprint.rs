@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use crate::program::Resources;
 use crate::rules::branch_conditions;
 use crate::state::{Fact, Facts, Heap, State};
 use crate::term::{Op, Symbol, Term};
@@ -52,15 +53,44 @@ impl<'f> Footprint<'f> {
     /// The reserve without the footprint, chunk for chunk. `holds` tries to prove a fact outside the package.
     ///
     /// An amount may be in range only because the left side says so. Where it is not, any footprint serves.
-    pub(super) fn remainder(&self, mut holds: impl FnMut(&Term) -> bool) -> Vec<Heap> {
+    pub(super) fn remainder(&self, resources: &Resources, mut holds: impl FnMut(&Term) -> bool) -> Vec<Heap> {
         let mut clamp = |[left, before]: [&Term; 2]| {
             if left == before || holds(&left.is_non_negative().and(&left.le(before))) {
                 return left.clone();
             }
             left.min(before).only_if(&left.is_non_negative())
         };
-        let least = self.least_left();
+        let mut least = self.least_left();
+        // A program could read a wildcard off what remains, and then choose a left side that is smaller.
+        let bounded = self.bounded_wildcards();
+        let hide = |amount: &mut Term| {
+            *amount = amount.only_if(&Term::bool(!amount.contains(&|it| bounded.contains(it.op()))))
+        };
+        for heap in least.iter_mut().filter(|_| !bounded.is_empty()) {
+            heap.edit(
+                |id, _| resources.get(id).is_measured,
+                |holding| {
+                    holding.chunks.iter_mut().for_each(|chunk| hide(&mut Arc::make_mut(chunk).perm));
+                    holding.quantified.iter_mut().for_each(|chunk| hide(&mut chunk.perm));
+                },
+            );
+        }
         least.iter().zip(self.before).map(|(left, before)| combine([left, before], &mut clamp)).collect()
+    }
+
+    /// The symbols of the package's wildcards that some chain of facts ties to the left side.
+    fn bounded_wildcards(&self) -> Vec<Op> {
+        let facts = self.transfers.iter().filter(|_| self.wildcards_vary).flat_map(|it| it.facts.since(self.start));
+        let (mut facts, mut bounded) = (Vec::from_iter(facts.map(|fact| fact.term)), Vec::new());
+        while let Some(index) =
+            facts.iter().position(|it| it.contains(&|it| it == self.given || bounded.contains(it.op())))
+        {
+            facts.swap_remove(index).walk(&mut |part| {
+                bounded.extend(is_wildcard(part, self.given).then(|| part.op().clone()));
+                true
+            });
+        }
+        bounded
     }
 
     fn least_left(&self) -> Vec<Heap> {

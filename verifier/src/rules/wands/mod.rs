@@ -108,7 +108,7 @@ impl<'p> Executor<'_, 'p> {
         self.check_framing(state, env, wand);
         let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
         let footprint = Footprint::new(&before, &start, &given, &transfers);
-        let remainder = footprint.remainder(|fact| self.check(state, fact));
+        let remainder = footprint.remainder(&self.context.resources, |fact| self.check(state, fact));
         self.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
         self.give_up_footprint(state, env, &before, remainder);
         self.add(state, env, resource, Chunk::new(args, Term::full_perm(), value));
