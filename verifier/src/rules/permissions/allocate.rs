@@ -2,6 +2,7 @@
 
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, ExprKind, Local, Name, StmtId};
+use indexmap::IndexSet;
 
 use crate::program::ResourceKind;
 use crate::rules::Executor;
@@ -27,7 +28,8 @@ impl Executor<'_, '_> {
         state.path.assume(birth(&object).equals(&Term::int(number)).and(&birth(&Term::null()).lt(&Term::int(0))));
         state.store.insert(target.name.clone(), object.clone());
         self.enter(state, Point::Produce(id));
-        for field in fields.iter().map(|name| self.context.members.fields[&**name]) {
+        // A field that is named twice is still one field.
+        for field in IndexSet::<&Name>::from_iter(fields).into_iter().map(|name| self.context.members.fields[&**name]) {
             let Some(resource) = self.context.resources.named(&field.name) else { continue };
             let location = Expr::new(
                 ExprKind::Field(Expr::var(target, target.span), field.name.clone()),
