@@ -6,6 +6,7 @@ mod cancellation;
 mod gradual;
 mod members;
 mod options;
+mod outcome;
 mod program;
 mod report;
 mod rules;

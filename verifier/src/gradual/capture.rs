@@ -3,17 +3,18 @@
 use germanium_ir::residual::{Action, Check, CheckKind, Point};
 use germanium_ir::{Expr, ExprKind, Name, Span};
 
-use crate::rules::{Executor, Result, unsupported};
+use super::Recorder;
+use crate::outcome::{Result, Stop, unsupported};
 use crate::state::{Checking, Env, State};
 
-impl Executor<'_, '_> {
+impl Recorder<'_, '_> {
     /// Moves the path to a point; what is recorded from now on runs there.
     pub(crate) fn enter(&mut self, state: &mut State, point: Point) {
-        if self.is_gradual() && state.path.depth == 0 {
+        if self.context.precision.is_gradual() && state.path.depth == 0 {
             state.recording.point = Some(point);
             state.recording.steps.clear();
             state.recording.partial.clear();
-            self.recorder.visit(state);
+            self.visit(state);
         }
     }
 
@@ -26,7 +27,7 @@ impl Executor<'_, '_> {
     }
 
     /// Whether a run can evaluate the expression, and the bodies of the functions and predicates in it.
-    fn is_runnable(&self, expr: &Expr, entered: &mut Vec<Name>) -> bool {
+    pub(super) fn is_runnable(&self, expr: &Expr, entered: &mut Vec<Name>) -> bool {
         let members = &self.context.members;
         let (name, body) = match expr.kind() {
             ExprKind::Quantified(_)
@@ -94,13 +95,13 @@ impl Executor<'_, '_> {
         let conditions = state.recording.conditions.iter().cloned().collect::<Option<Vec<Expr>>>();
         let conditions = conditions.ok_or_else(|| not_runnable(subject.span()))?;
         let check = Check { kind, subject, error: env.site.error.clone(), span: env.site.span };
-        self.recorder.need(state, conditions, Action::Check(check), occurrence);
+        self.need(state, conditions, Action::Check(check), occurrence);
         Ok(())
     }
 
     /// Notes the guard of a scope that has just been opened; `None` if the program has no expression for it.
     pub(crate) fn note_condition(&mut self, state: &mut State, env: &Env, condition: Option<(&Expr, bool)>) {
-        if self.is_gradual() {
+        if self.context.precision.is_gradual() {
             let in_own_terms = |(expr, taken): (&Expr, bool)| {
                 self.in_own_terms(env, expr).map(|it| if taken { it } else { it.negated() })
             };
@@ -110,22 +111,22 @@ impl Executor<'_, '_> {
 
     /// A hidden local that holds the expression's current value from now on. It costs nothing unless a check needs it.
     pub(crate) fn capture(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Option<Expr> {
-        if !self.is_gradual() || state.path.depth > 0 {
+        if !self.context.precision.is_gradual() || state.path.depth > 0 {
             return None;
         }
         let value = self.in_own_terms(env, expr)?;
         if matches!(value.kind(), ExprKind::Int(_) | ExprKind::Null) {
             return Some(value);
         }
-        let local = self.recorder.hidden_local(state.recording.point?, &value);
+        let local = self.hidden_local(state.recording.point?, &value);
         let variable = Expr::var(&local, value.span());
-        self.recorder.need(state, Vec::new(), Action::Capture { local, value }, 0);
+        self.need(state, Vec::new(), Action::Capture { local, value }, 0);
         Some(variable)
     }
 
     /// The location of a new chunk over hidden locals, in case it comes to be in an exclusion frame.
     pub(crate) fn capture_origin(&mut self, state: &mut State, env: &Env, location: &Expr) -> Option<Expr> {
-        if !self.is_gradual() || !self.context.gradual().has_exclusion_frames {
+        if !self.context.precision.is_gradual() || !self.context.gradual().has_exclusion_frames {
             return None;
         }
         let mut is_captured = true;
@@ -136,34 +137,9 @@ impl Executor<'_, '_> {
         });
         is_captured.then_some(origin)
     }
-
-    /// The paper's `rem`: once a formula that is not completely precise has been consumed, the chunks that remain are
-    /// withheld from whoever receives it.
-    pub(crate) fn exclude_frame(&mut self, state: &mut State, formula: &[Expr], span: Span) -> Result<()> {
-        if !self.context.precision.needs_exclusion_frame(formula) {
-            return Ok(());
-        }
-        let refusal = || unsupported(span, "The exclusion frame here has a permission that a run cannot withhold.");
-        if !state.reserve.is_empty() || state.recording.must_stay_precise {
-            return Err(refusal());
-        }
-        for (_, holding) in state.heap.clone().iter() {
-            if !holding.quantified.is_empty() {
-                return Err(refusal());
-            }
-            for chunk in holding.chunks.iter().chain(&holding.optimistic) {
-                let origin = chunk.origin.clone().filter(|origin| self.is_runnable(origin, &mut Vec::new()));
-                let is_whole = !self.context.gradual().has_fractions || chunk.perm.is_one();
-                let origin =
-                    origin.filter(|_| is_whole && self.check(state, &chunk.perm.is_positive())).ok_or_else(refusal)?;
-                self.recorder.need(state, Vec::new(), Action::Exclude(origin), 0);
-            }
-        }
-        Ok(())
-    }
 }
 
-fn not_runnable(span: Span) -> crate::rules::Stop {
+fn not_runnable(span: Span) -> Stop {
     unsupported(
         span,
         "A run-time check over a quantifier, a fraction, a domain function or an abstract member is not supported.",

@@ -1,9 +1,8 @@
 //! Which failures are errors. One is forgiven if its path went through a split, made in an imprecise state, whose other
 //! side is feasible and does not fail: the missing part of the specification may well rule the failing side out.
 
-use crate::rules::{Executor, Failed, Result, Stop};
-use crate::state::{Side, State};
-use crate::term::Term;
+use crate::outcome::Failed;
+use crate::state::Side;
 
 impl Failed {
     pub(crate) fn may_be_forgiven(&self) -> bool {
@@ -41,20 +40,4 @@ fn standing(failures: &[Failed], paths: &[Vec<&Side>], group: Vec<usize>, depth:
         deeper = elsewhere;
     }
     errors
-}
-
-impl Executor<'_, '_> {
-    /// A short-circuit operator is a split too. Its failing side is forgiven at once if the other is feasible.
-    pub(crate) fn excuse(&mut self, state: &State, guard: &Term, mut failed: Box<Failed>) -> Result<()> {
-        if !failed.checked || self.speculating || self.check(state, guard) {
-            return Err(Stop::Failed(failed));
-        }
-        if !state.imprecise {
-            // The check does not stop the runs that skip this operand, so no earlier split may forgive the path.
-            (failed.checked, failed.counted) = (false, true);
-            return Err(Stop::Failed(failed));
-        }
-        self.failures.push(failed.forgiven());
-        Ok(())
-    }
 }

@@ -6,13 +6,14 @@ use germanium_ir::failure::Reason;
 use germanium_ir::residual::CheckKind;
 use germanium_ir::{BinOp, Expr, ExprKind, Span, Type, UnOp};
 
+use super::Optimism;
+use crate::outcome::{Result, Stop, unsupported};
 use crate::program::{Resource, ResourceKind};
-use crate::rules::{Access, Executor, Result, Stop, unsupported};
 use crate::solver::Effort;
-use crate::state::{Checking, Chunk, Claim, Env, Heap, Site, State};
+use crate::state::{Access, Checking, Chunk, Claim, Env, Heap, Site, State};
 use crate::term::Term;
 
-impl Executor<'_, '_> {
+impl Optimism<'_, '_, '_> {
     /// Sets the imprecise flag, if the gradual rules have a meaning for all that the state holds.
     pub(crate) fn become_imprecise(&mut self, state: &mut State, span: Span) -> Result<()> {
         let is_whole = |heap: &Heap| {
@@ -47,7 +48,7 @@ impl Executor<'_, '_> {
         if env.checking != Checking::Established {
             let condition = condition_of(&reason)
                 .ok_or_else(|| unsupported(env.site.span, "This obligation cannot be checked at run time."))?;
-            self.record_check(state, env, CheckKind::Value, &condition)?;
+            self.recorder().record_check(state, env, CheckKind::Value, &condition)?;
             self.refuse_contradiction(state, env, &goal, reason)?;
         }
         state.path.assume(goal);
@@ -65,8 +66,8 @@ impl Executor<'_, '_> {
     ) -> Result<Term> {
         let heap = state.heap.clone();
         let optimistic = &heap.get(resource.id).optimistic;
-        if let Some(index) = self.find(state, optimistic, args, &[]) {
-            self.count_obligation(env, location, true);
+        if let Some(index) = self.prover.find(state, optimistic, args) {
+            self.prover.count_obligation(env, location, true);
             return Ok(optimistic[index].value.clone());
         }
         self.assume_permission(state, env, resource, args, location)?;
@@ -83,23 +84,25 @@ impl Executor<'_, '_> {
         let evident = optimistic.iter().position(|chunk| state.path.knows_equal(&chunk.args, args));
         let is_precise =
             remaining.get(resource.id).chunks.iter().any(|chunk| state.path.knows_equal(&chunk.args, args));
-        let precise = if is_precise || evident.is_none() { self.take_greedily(state, env, access).ok() } else { None };
+        let precise =
+            if is_precise || evident.is_none() { self.prover.take_greedily(state, env, access).ok() } else { None };
         let value = if let Some(value) = precise {
-            self.count_obligation(env, location, true);
+            self.prover.count_obligation(env, location, true);
             value
-        } else if let Some(index) = evident.or_else(|| self.find(state, optimistic, args, &[])) {
-            self.count_obligation(env, location, true);
+        } else if let Some(index) = evident.or_else(|| self.prover.find(state, optimistic, args)) {
+            self.prover.count_obligation(env, location, true);
             self.forget_precise_overlaps(state, access);
             optimistic[index].value.clone()
         } else {
             self.assume_permission(state, env, resource, args, location)?;
             self.assume_separate(state, env, access)?;
             self.forget_precise_overlaps(state, access);
-            self.read_chunk(state, resource, args)
+            self.prover
+                .read_chunk(state, resource, args)
                 .unwrap_or_else(|| self.add_optimistic(state, env, resource, args, location))
         };
         self.forget_overlaps(state, access);
-        let subject = self.in_own_terms(env, location);
+        let subject = self.recorder().in_own_terms(env, location);
         let claim = Claim { resource: resource.id, args: args.clone(), subject, site: Site::clone(&env.site) };
         state.consumption.iter_mut().for_each(|consumption| consumption.claims.push(claim.clone()));
         Ok(value)
@@ -116,11 +119,11 @@ impl Executor<'_, '_> {
         let is_field = resource.kind == ResourceKind::Field;
         let non_null = if is_field { args[0].equals(&Term::null()).not() } else { Term::bool(true) };
         if env.checking != Checking::Established {
-            if self.is_infeasible(state) {
+            if self.prover.is_infeasible(state) {
                 return Err(Stop::Infeasible);
             }
-            self.count_obligation(env, location, false);
-            self.record_check(
+            self.prover.count_obligation(env, location, false);
+            self.recorder().record_check(
                 state,
                 env,
                 if is_field { CheckKind::Permission } else { CheckKind::Predicate },
@@ -150,12 +153,12 @@ impl Executor<'_, '_> {
             rivals.push((index, claim.subject.clone()));
         }
         if !rivals.is_empty() && env.checking != Checking::Established {
-            rivals.push((claims.len(), self.in_own_terms(env, access.location)));
+            rivals.push((claims.len(), self.recorder().in_own_terms(env, access.location)));
             for (index, subject) in rivals {
                 // `acc(x.f) && acc(x.f)` claims one subject twice, and must check it twice.
                 let occurrence = claims[..index].iter().filter(|claim| claim.subject == subject).count();
                 let env = claims.get(index).map_or_else(|| env.clone(), |claim| env.at(claim.site.clone()));
-                self.record_separation(state, &env, subject, occurrence)?;
+                self.recorder().record_separation(state, &env, subject, occurrence)?;
             }
             self.refuse_contradiction(state, env, &Term::all(apart.clone()), access.lacking())?;
         }
@@ -172,9 +175,9 @@ impl Executor<'_, '_> {
         args: &[Term],
         location: &Expr,
     ) -> Term {
-        let value = self.fresh(&resource.name, &env.bound, resource.value.clone());
+        let value = self.prover.fresh(&resource.name, &env.bound, resource.value.clone());
         if resource.kind == ResourceKind::Field {
-            let origin = self.capture_origin(state, env, location);
+            let origin = self.recorder().capture_origin(state, env, location);
             let chunk = Chunk { origin, ..Chunk::new(args.to_vec(), Term::full_perm(), value.clone()) };
             state.heap.get_mut(resource.id).optimistic.push(Arc::new(chunk));
         }
@@ -183,7 +186,7 @@ impl Executor<'_, '_> {
 
     /// `rem_f` on the optimistic heap: forgets the chunks that may overlap a permission that has been given up.
     pub(crate) fn forget_overlaps(&mut self, state: &mut State, access: &Access) {
-        if !self.is_gradual() {
+        if !self.context.precision.is_gradual() {
             return;
         }
         if access.resource.kind != ResourceKind::Field {
@@ -216,8 +219,9 @@ impl Executor<'_, '_> {
 
     /// An assumption that the path condition contradicts fails, although its check has been recorded.
     fn refuse_contradiction(&mut self, state: &State, env: &Env, assumption: &Term, reason: Reason) -> Result<()> {
-        let contradicts =
-            |this: &mut Self, side: &Term| this.check_with(state, &side.implies(&assumption.not()), Effort::Split);
+        let contradicts = |this: &mut Self, side: &Term| {
+            this.prover.check_with(state, &side.implies(&assumption.not()), Effort::Split)
+        };
         let mut sides = state.recording.strict_joins.iter().flat_map(|selector| [selector.clone(), selector.not()]);
         let fails_on_a_side = |this: &mut Self, side: Term| contradicts(this, &side) && !this.check(state, &side.not());
         if assumption.is_true()
@@ -225,7 +229,7 @@ impl Executor<'_, '_> {
         {
             return Ok(());
         }
-        let mut stop = self.fail(state, env, assumption, reason);
+        let mut stop = self.prover.fail(state, env, assumption, reason);
         if let Stop::Failed(failed) = &mut stop {
             failed.checked = true;
             // Inside an expression, the other cases are yet to be heard.

@@ -9,10 +9,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guards::Visits;
+use crate::program::Context;
 use crate::state::{State, Trail};
 
-#[derive(Default)]
-pub(crate) struct Recorder {
+pub(crate) struct Recorder<'c, 'p> {
+    pub(super) context: &'c Context<'p>,
     /// The steps, with an edge from each to those that some path runs after it.
     steps: DiGraph<Recorded, ()>,
     /// One step may need several copies, if paths run it in conflicting orders or on both sides of a join.
@@ -52,7 +53,12 @@ enum Event {
     Need(NodeIndex, Trail),
 }
 
-impl Recorder {
+impl<'c, 'p> Recorder<'c, 'p> {
+    pub(crate) fn new(context: &'c Context<'p>) -> Self {
+        let (steps, copies, events, hidden, prefix) = Default::default();
+        Recorder { context, steps, copies, events, hidden, prefix }
+    }
+
     /// Notes that this path is at its point, whether or not it needs anything there.
     pub(crate) fn visit(&mut self, state: &State) {
         self.events.extend(state.recording.point.map(|point| Event::Visit(point, state.trail.clone())));

@@ -10,7 +10,7 @@ use super::Horizon;
 use crate::program::Context;
 use crate::rules::Executor;
 use crate::solver::Library;
-use crate::state::{Env, Facts, Site, State, Trust};
+use crate::state::{Env, Facts, Site, State};
 use crate::term::{Role, Signature, Sort, Symbol, Term};
 use crate::theory::Axiom;
 
@@ -70,8 +70,7 @@ impl DomainAxioms {
     fn of(context: &Context, is_inductive: bool) -> DomainAxioms {
         let ground = ground_domains(context.program);
         let mut executor = Executor::new(context, Horizon::Axioms, 1);
-        let mut env = Env::new(Default::default(), Site::new(Error::Inhale, Span::NONE));
-        (env.definedness, env.assertions) = (Trust::Unchecked, Trust::Unchecked);
+        let env = Env::new(Default::default(), Site::new(Error::Inhale, Span::NONE)).unchecked();
         let mut axioms = DomainAxioms::default();
         // A precondition predicate is only ever assumed, so one of another name says nothing.
         let withheld = |symbol: &Symbol| {

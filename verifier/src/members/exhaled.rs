@@ -43,9 +43,9 @@ impl Executor<'_, '_> {
         if self.speculate(run) {
             return None;
         }
-        let reported = self.failures.len();
+        let reported = self.findings.failures.len();
         let outcome = run(self);
-        let survived = self.failures.drain(reported..).next();
+        let survived = self.findings.failures.drain(reported..).next();
         match outcome {
             Err(Stop::Failed(failed)) => Some(survived.unwrap_or(*failed).failure),
             Err(stop) => {

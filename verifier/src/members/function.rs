@@ -11,7 +11,7 @@ use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Result, guarded_facts, result_name};
-use crate::state::{Env, FactKind, Facts, Polarity, Site, State, Trust};
+use crate::state::{Env, FactKind, Facts, Polarity, Recursion, Site, State, Trust};
 use crate::term::{Op, Role, Sort, Symbol, Term};
 use crate::theory::Axiom;
 use crate::{MemberKind, MemberReport};
@@ -80,7 +80,7 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     fn new(context: &'c Context<'p>, info: &'v FunctionInfo<'p>, horizon: usize) -> Self {
         let function = info.function;
         let mut executor = context.executor(Horizon::Function(horizon), Member(MemberKind::Function, info.rank));
-        executor.locals.extend(&function.params);
+        executor.task.locals.extend(&function.params);
         let mut env = Env::new(Default::default(), Site::new(Error::FunctionNotWellformed, function.span));
         env.read_only = !context.options.respect_function_pre_perm_amounts;
         env.bound.extend(info.has_snapshot.then(|| Term::var("%snapshot", 0, Sort::Snapshot)));
@@ -138,14 +138,14 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     /// themselves. They are relied on only where they must lower a measure, or once the cycle is settled.
     fn postcondition_env(&mut self, state: &State) -> Env {
         let FunctionInfo { function, cycle, .. } = *self.info;
-        let unchecked = Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..self.env.clone() };
+        let unchecked = self.env.unchecked();
         let covered = match Tuple::among(&function.decreases).map(|tuple| tuple.condition) {
             None => Term::bool(false),
             Some(None) => Term::bool(true),
             Some(Some(it)) => self.executor.eval(&mut state.clone(), &unchecked, &it).unwrap_or(Term::bool(false)),
         };
         let settled = Term::app(Symbol::Settled(cycle), [], Sort::Bool);
-        Env { founded: Some((cycle, covered.or(&settled))), ..self.env.clone() }
+        Env { recursion: Recursion::Founded(cycle, covered.or(&settled)), ..self.env.clone() }
     }
 
     /// Checks that the postcondition is well-defined, and returns it.
@@ -179,7 +179,7 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
         env.definedness = if is_context_free(&function.posts) { Trust::Proved } else { Trust::Prove };
         let site = |clause: &Expr| Some(Site::new(Error::Postcondition(function.name.clone()), clause.span()));
         let paths = self.executor.consume_clauses(state, &env, &function.posts, &site);
-        self.executor.paths += self.executor.survivors(paths).len();
+        self.executor.findings.paths += self.executor.survivors(paths).len();
         Ok(definitions(&defined))
     }
 

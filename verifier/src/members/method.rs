@@ -17,9 +17,9 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
     let proves_termination = method.annotations.iter().any(|it| it.key == Annotation::TERMINATION_PROOF);
     let horizon = if proves_termination { Horizon::Termination } else { Horizon::Method };
     let mut executor = context.executor(horizon, Member(MemberKind::Method, index));
-    executor.locals = locals(method);
-    executor.tracks_nesting = context.measures_instances(method.exprs());
-    executor.recorder.prefix = hidden_prefix(&executor.locals);
+    executor.task.locals = locals(method);
+    executor.task.tracks_nesting = context.measures_instances(method.exprs());
+    executor.recorder.prefix = hidden_prefix(&executor.task.locals);
     if context.program.entry.as_ref() == Some(&method.name) {
         let paths = executor.call_entry(method);
         executor.survivors(paths);
@@ -47,7 +47,7 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
 pub(super) fn has_sound_contract(context: &Context, index: usize) -> bool {
     let method = &context.program.methods[index];
     let mut executor = context.executor(Horizon::Contract, Member(MemberKind::Method, index));
-    executor.locals = method.params.iter().chain(&method.results).collect();
+    executor.task.locals = method.params.iter().chain(&method.results).collect();
     is_context_free(&method.pres)
         && is_context_free(&method.posts)
         && executor.speculate(|this| this.check_contract(method))
@@ -77,8 +77,8 @@ impl Executor<'_, '_> {
     /// Produces the precondition, and on each path checks that the postcondition is well-formed.
     fn start(&mut self, method: &Method) -> Forked<()> {
         let mut state = State::default();
-        self.havoc(&mut state, self.locals.clone());
-        self.enter(&mut state, Point::Entry);
+        self.havoc(&mut state, self.task.locals.clone());
+        self.recorder.enter(&mut state, Point::Entry);
         let env = state.env(Site::new(Error::ContractNotWellformed, method.span));
         let env = Env { checking: Checking::Established, handed_over: true, ..env };
         let site = |clause: &Expr| Some(Site::new(Error::ContractNotWellformed, clause.span()));
@@ -121,12 +121,13 @@ impl Executor<'_, '_> {
     /// The `refute` statements whose assertion failed on no path.
     fn unrefuted(&self, method: &Method) -> Vec<Failure> {
         let mut failures = Vec::new();
-        let Some(body) = method.body.as_ref().filter(|_| !self.diagnostics.iter().any(|it| it.is_error())) else {
+        let Some(body) = method.body.as_ref().filter(|_| !self.findings.diagnostics.iter().any(|it| it.is_error()))
+        else {
             return failures;
         };
         body.walk(&mut |stmt| {
             if let StmtKind::Refute(formula) = &stmt.kind
-                && !self.refuted.contains(&(std::ptr::from_ref(stmt) as usize))
+                && !self.findings.refuted.contains(&(std::ptr::from_ref(stmt) as usize))
             {
                 let failure = Failure::new(Error::Refute, Reason::RefutationTrue(formula.clone()), formula.span());
                 failures.push(Failure { blame: stmt.blame.clone(), ..failure });

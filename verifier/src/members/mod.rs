@@ -139,11 +139,11 @@ impl<'p> Context<'p> {
         };
         let mut executor = Executor::new(self, horizon, owner);
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
-            executor.exhale_mode = match annotation.values.first().map(String::as_str) {
+            executor.task.exhale_mode = match annotation.values.first().map(String::as_str) {
                 Some("0" | "greedy") => ExhaleMode::Greedy,
                 Some("1" | "mce" | "moreCompleteExhale") => ExhaleMode::Complete,
                 Some("2" | "mceOnDemand") => ExhaleMode::OnDemand,
-                _ => executor.exhale_mode,
+                _ => executor.task.exhale_mode,
             };
         }
         for text in annotations.iter().filter(|it| it.key == "proverConfigArgs").flat_map(|it| &it.values) {
@@ -151,7 +151,7 @@ impl<'p> Context<'p> {
                 Ok(setting) => executor.solver.settings.push(setting),
                 Err(why) => {
                     let message = format!("@proverConfigArgs(\"{text}\") has no effect: {why}.");
-                    executor.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
+                    executor.findings.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
                 }
             }
         }
@@ -187,8 +187,8 @@ impl Executor<'_, '_> {
     }
 
     fn has_failed(&self) -> bool {
-        !self.failures.is_empty()
-            || self.diagnostics.iter().any(Diagnostic::is_error)
+        !self.findings.failures.is_empty()
+            || self.findings.diagnostics.iter().any(Diagnostic::is_error)
             || self.context.options.cancellation.is_cancelled()
     }
 
@@ -198,16 +198,17 @@ impl Executor<'_, '_> {
             let path = folder.join(format!("{name}.smt2"));
             if let Err(error) = std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, log)) {
                 let message = format!("Could not write {}: {error}", path.display());
-                self.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
+                self.findings.diagnostics.push(Diagnostic::new(DiagnosticKind::VerifierWarning, span, message));
             }
         }
-        let (mut errors, forgiven) = gradual::forgive(self.failures);
+        let (mut errors, forgiven) = gradual::forgive(self.findings.failures);
         if options.errors_to_report > 0 {
             let mut reported = 0..options.errors_to_report;
             errors.retain(|failed| failed.failure.is_expected() || reported.next().is_some());
         }
-        let residual = self.recorder.finish().map_err(|refusal| self.diagnostics.push(refusal)).unwrap_or_default();
-        let proved = self.obligations.values().filter(|proved| **proved).count();
+        let residual =
+            self.recorder.finish().map_err(|refusal| self.findings.diagnostics.push(refusal)).unwrap_or_default();
+        let proved = self.findings.obligations.values().filter(|proved| **proved).count();
         MemberReport {
             name: name.clone(),
             kind,
@@ -215,12 +216,12 @@ impl Executor<'_, '_> {
             finished: !options.cancellation.is_cancelled(),
             failures: errors.into_iter().map(|failed| failed.failure).collect(),
             forgiven: forgiven.into_iter().map(|failed| failed.failure).collect(),
-            diagnostics: self.diagnostics,
+            diagnostics: self.findings.diagnostics,
             residual,
             statistics: Statistics {
                 proved,
-                paths: self.paths,
-                time: self.started.elapsed(),
+                paths: self.findings.paths,
+                time: self.findings.started.elapsed(),
                 ..self.solver.statistics
             },
         }

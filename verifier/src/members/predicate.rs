@@ -12,7 +12,7 @@ use crate::{MemberKind, MemberReport};
 pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
     let predicate = &context.program.predicates[index];
     let mut executor = context.executor(Horizon::Predicate, Member(MemberKind::Predicate, index));
-    executor.locals.extend(&predicate.params);
+    executor.task.locals.extend(&predicate.params);
     if !executor.speculate(|this| all_succeed(this.produce_body(predicate, State::default()))) {
         let paths = executor.produce_body(predicate, State::default());
         executor.survivors(paths);

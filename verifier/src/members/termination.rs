@@ -12,7 +12,7 @@ use super::exhaled::is_twofold;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Forked, result_name};
-use crate::state::{Descent, Env, Polarity, Site, State, Trust};
+use crate::state::{Descent, Env, Polarity, Recursion, Site, State, Trust};
 use crate::{MemberKind, MemberReport};
 
 /// As in Silicon, each is proved by itself, and has errors of its own.
@@ -42,8 +42,8 @@ pub(super) fn verify<'p>(context: &Context<'p>, info: &FunctionInfo<'p>, report:
             continue;
         }
         let mut executor = context.executor(Horizon::Termination, Member(MemberKind::Function, info.rank));
-        executor.locals.extend(&function.params);
-        executor.tracks_nesting = context.measures_instances(function.exprs());
+        executor.task.locals.extend(&function.params);
+        executor.task.tracks_nesting = context.measures_instances(function.exprs());
         let is_defined = is_verified && is_context_free(&function.pres) && is_context_free(exprs);
         let proof =
             Proof { info, tuple: &tuple, part, definedness: if is_defined { Trust::Proved } else { Trust::Prove } };
@@ -79,7 +79,7 @@ impl Proof<'_, '_> {
         let at_entry = |it: &Expr| Expr::new(ExprKind::Old(None, it.clone()), it.ty().clone(), it.span());
         let tuple = Some(if in_precondition { self.tuple.clone() } else { self.tuple.map(at_entry) });
         let descent = Descent { cycle: self.info.cycle, tuple, params: state.store.clone(), in_precondition };
-        let mut inner = Env { descent: Some(Rc::new(descent)), polarity, ..env.clone() };
+        let mut inner = Env { recursion: Recursion::Descending(Rc::new(descent)), polarity, ..env.clone() };
         inner.store.insert(result_name(), executor.fresh("result", &[], executor.context.sort(&function.ty)));
 
         let paths = executor.produce(state, if in_precondition { &inner } else { &env }, &function.pres, None);

@@ -25,8 +25,11 @@ impl Executor<'_, '_> {
         let info = self.context.functions.get(function);
         let mut values = self.eval_all(state, env, args)?;
         let is_made = env.definedness != Trust::Unchecked;
-        let may_rely =
-            if is_made { self.descend(state, env, info, &values, expr)? } else { self.horizon == Horizon::Axioms };
+        let may_rely = if is_made {
+            self.descend(state, env, info, &values, expr)?
+        } else {
+            Term::bool(self.task.horizon == Horizon::Axioms)
+        };
         let snapshot = self.consume_precondition(state, env, info, &values, expr)?;
         if info.has_snapshot {
             values.insert(0, snapshot);
@@ -36,13 +39,11 @@ impl Executor<'_, '_> {
             return Ok(Term::app(Symbol::Instance(predicate.clone()), values, sort));
         }
         // This is the one fact that lets a recursive function's postcondition and definition be used.
-        if may_rely && !info.is_total {
+        if !info.is_total {
             let holds = Term::app(Symbol::Function(function.clone(), Role::Precondition), values.clone(), Sort::Bool);
-            let founded = env.founded.as_ref().filter(|(cycle, _)| *cycle == info.cycle);
-            let holds = founded.map_or(holds.clone(), |(_, condition)| condition.implies(&holds));
-            self.define(state, env, holds, state.path.depth);
+            self.define(state, env, may_rely.implies(&holds), state.path.depth);
         }
-        if self.horizon == Horizon::Function(info.rank) && env.nesting == 0 {
+        if self.task.horizon == Horizon::Function(info.rank) && env.nesting == 0 {
             self.unfolded.around_recursion.extend(self.unfolded.outermost.clone());
         }
         let role = if info.opaque && !reveal { Role::Limited } else { Role::Full };

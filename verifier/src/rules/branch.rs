@@ -26,7 +26,7 @@ impl Executor<'_, '_> {
     /// The sides that may be reachable, the true one first. Only a refuted condition prunes.
     pub(crate) fn split(&mut self, mut state: State, env: &Env, split: Split) -> Vec<(State, bool)> {
         let condition = &split.term;
-        let capture = self.capture(&mut state, env, split.expr);
+        let capture = self.recorder.capture(&mut state, env, split.expr);
         let settled = if state.path.knows(condition) {
             Some(true)
         } else if state.path.refutes(condition) || (split.prunes && self.check(&state, &condition.not())) {
@@ -39,16 +39,16 @@ impl Executor<'_, '_> {
             state.path.conclude(side_of(taken));
             return vec![(state, taken)];
         }
-        self.next_split += 1;
+        self.learnt.next_split += 1;
         let mut sides = vec![(state.clone(), true), (state, false)];
         for ((state, taken), excusable) in sides.iter_mut().zip(split.excusable) {
             state.path.branch(side_of(*taken));
             if state.path.depth > 0 {
-                self.note_condition(state, env, Some((split.expr, *taken)));
+                self.recorder.note_condition(state, env, Some((split.expr, *taken)));
             } else {
                 let (condition, capture) = (split.expr.substitute(&env.site.arguments), capture.clone());
                 state.trail = state.trail.then(Turn::Side(Side {
-                    split: self.next_split,
+                    split: self.learnt.next_split,
                     condition,
                     taken: *taken,
                     capture,

@@ -36,24 +36,24 @@ impl Executor<'_, '_> {
             ..Site::new(error, env.site.span).showing(&callee.params, args)
         };
 
-        self.enter(&mut state, Point::Consume(id));
+        self.recorder.enter(&mut state, Point::Consume(id));
         let paths = self.consume(state, &contract.at(site(Error::CallPrecondition(name.clone()))), &callee.pres);
         self.then(paths, |this, mut state, _| {
             let mut post = contract.at(site(Error::Call));
             post.actuals = this.capture_call(&mut state, env, callee, targets, args);
             post.old = Some(state.before.clone());
             (post.checking, post.handed_over) = (Checking::Established, true);
-            this.exclude_frame(&mut state, &callee.pres, env.site.span)?;
+            this.optimism().exclude_frame(&mut state, &callee.pres, env.site.span)?;
             // Such a callee returns all that it still owns, as if its postcondition were imprecise.
             if !this.context.precision.is_completely_precise(&callee.pres) {
-                this.become_imprecise(&mut state, env.site.span)?;
+                this.optimism().become_imprecise(&mut state, env.site.span)?;
             }
             for (result, target) in callee.results.iter().zip(targets) {
                 let value = this.fresh(&target.name, &env.bound, this.context.sort(&result.ty));
                 post.store.insert(result.name.clone(), value.clone());
                 state.store.insert(target.name.clone(), value);
             }
-            this.enter(&mut state, Point::Produce(id));
+            this.recorder.enter(&mut state, Point::Produce(id));
             this.produce(state, &post, &callee.posts, None)
         })
     }
@@ -72,7 +72,7 @@ impl Executor<'_, '_> {
         }
         let mut bindings: Vec<(Name, Expr)> = Vec::new();
         for (param, arg) in callee.params.iter().zip(args) {
-            let Some(captured) = self.capture(state, env, arg) else { return Actuals::Unknown };
+            let Some(captured) = self.recorder.capture(state, env, arg) else { return Actuals::Unknown };
             bindings.push((param.name.clone(), captured));
         }
         bindings.extend(

@@ -31,7 +31,7 @@ impl Executor<'_, '_> {
             return paths;
         }
         self.each(paths, |this, state, snapshot| {
-            this.become_imprecise(state, formula[0].span())?;
+            this.optimism().become_imprecise(state, formula[0].span())?;
             state.heap = state.heap.emptied();
             Ok(snapshot)
         })

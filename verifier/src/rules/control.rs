@@ -157,7 +157,7 @@ impl<'p> Executor<'_, 'p> {
     ) -> Forked<Cursor> {
         let is_loop = matches!(stmt.kind, StmtKind::While { .. });
         if !is_loop {
-            self.enter(&mut state, Point::Operands(body.numbering.id(stmt)));
+            self.recorder.enter(&mut state, Point::Operands(body.numbering.id(stmt)));
         }
         let site = Site::new(if is_loop { Error::While } else { Error::If }, condition.span());
         let env = state.env(Site { blame: stmt.blame.clone(), ..site });
@@ -209,7 +209,7 @@ impl<'p> Executor<'_, 'p> {
     /// SVerifyLoop, SVerifyLoopBody and SGuardWhile: the invariant is handed over, and the rest is the loop's frame.
     fn enter_loop(&mut self, body: &Body<'p>, mut state: State, it: &Loop<'p>) -> Forked<()> {
         let (id, imprecise) = (body.numbering.id(it.stmt), state.imprecise);
-        self.enter(&mut state, Point::LoopEntry(id));
+        self.recorder.enter(&mut state, Point::LoopEntry(id));
         let (before, env) = (state.clone(), state.env(Site::new(Error::While, it.stmt.span)));
         let site = |clause: &Expr| Some(Site::new(Error::InvariantNotEstablished(clause.clone()), clause.span()));
         let mut paths = self.consume_clauses(state, &env, it.invariants, &site).unwrap_or_else(|stop| vec![Err(stop)]);
@@ -221,10 +221,10 @@ impl<'p> Executor<'_, 'p> {
             paths.splice(0..0, ill_formed.into_iter().filter_map(Result::err).map(Err));
         }
         self.then(Ok(paths), |this, mut state, _| {
-            this.exclude_frame(&mut state, it.invariants, it.stmt.span)?;
+            this.optimism().exclude_frame(&mut state, it.invariants, it.stmt.span)?;
             let is_havocked = has_havoc(&body.cfg, it);
             state.frames.push(Arc::new(LoopFrame { heap: state.heap.clone(), imprecise, is_havocked }));
-            this.enter(&mut state, Point::LoopHead(id));
+            this.recorder.enter(&mut state, Point::LoopHead(id));
             let paths = this.produce_invariant(state, it);
             this.each(paths, |this, state, ()| {
                 this.relate_to_frames(state);
@@ -246,7 +246,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// The end of an iteration.
     fn repeat_loop(&mut self, body: &Body<'p>, mut state: State, it: &Loop<'p>) -> Forked<Cursor> {
-        self.enter(&mut state, Point::LoopBack(body.numbering.id(it.stmt)));
+        self.recorder.enter(&mut state, Point::LoopBack(body.numbering.id(it.stmt)));
         let site = |clause: &Expr| Some(Site::new(Error::InvariantNotPreserved(clause.clone()), clause.span()));
         self.end_with(state, it.invariants, &site)
     }
@@ -260,7 +260,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// SVerifyFinal and SGuardFinish.
     fn finish(&mut self, method: &Method, mut state: State) -> Forked<Cursor> {
-        self.enter(&mut state, Point::Exit);
+        self.recorder.enter(&mut state, Point::Exit);
         self.end_with(state, &method.posts, &|clause| {
             Some(Site::new(Error::Postcondition(method.name.clone()), clause.span()))
         })
@@ -272,7 +272,7 @@ impl<'p> Executor<'_, 'p> {
         env.definedness = if is_context_free(formula) { Trust::Proved } else { Trust::Prove };
         let paths = self.consume_clauses(state, &env, formula, site);
         self.then(paths, |this, _, _| {
-            this.paths += 1;
+            this.findings.paths += 1;
             Ok(Vec::new())
         })
     }

@@ -29,7 +29,7 @@ impl Executor<'_, '_> {
             }
             state.path.conclude(goal);
         } else if state.imprecise {
-            self.assume_optimistically(state, env, goal, reason)?;
+            self.optimism().assume_optimistically(state, env, goal, reason)?;
         } else {
             let stop = self.fail(state, env, &goal, reason);
             self.survive(stop, state, env, goal)?;
@@ -43,7 +43,7 @@ impl Executor<'_, '_> {
             Stop::Failed(failed)
                 if !self.speculating && env.bound.is_empty() && !goal.is_false() && self.errors_left() > 1 =>
             {
-                self.failures.push(*failed);
+                self.findings.failures.push(*failed);
                 state.path.assume(goal);
                 Ok(())
             }
@@ -54,13 +54,13 @@ impl Executor<'_, '_> {
     pub(crate) fn errors_left(&self) -> usize {
         match self.context.options.errors_to_report {
             0 => usize::MAX,
-            budget => budget.saturating_sub(self.failures.iter().filter(|failed| failed.counted).count()),
+            budget => budget.saturating_sub(self.findings.failures.iter().filter(|failed| failed.counted).count()),
         }
     }
 
     pub(crate) fn count_obligation(&mut self, env: &Env, subject: &Expr, proved: bool) {
         if env.checking == crate::state::Checking::Now && !matches!(subject.kind(), ExprKind::Bool(true)) {
-            *self.obligations.entry((env.site.span, subject.address())).or_insert(true) &= proved;
+            *self.findings.obligations.entry((env.site.span, subject.address())).or_insert(true) &= proved;
         }
     }
 
@@ -72,7 +72,7 @@ impl Executor<'_, '_> {
             // In a gradual program, being well-defined may rest on a check at each use.
             _ if self.is_gradual() => false,
             Trust::Proved => true,
-            Trust::IfWellFormed(specification) => self.context.is_well_formed(specification, self.horizon),
+            Trust::IfWellFormed(specification) => self.context.is_well_formed(specification, self.task.horizon),
         }
     }
 
@@ -164,7 +164,7 @@ impl Executor<'_, '_> {
         const MOST: usize = 200;
         let variable =
             |local: &&germanium_ir::Local| Some((Expr::var(local, local.span), state.store.get(&local.name)?.clone()));
-        let mut found: Vec<(Expr, Term)> = self.locals.iter().filter_map(variable).collect();
+        let mut found: Vec<(Expr, Term)> = self.task.locals.iter().filter_map(variable).collect();
         let mut next = 0;
         while let Some((expr, term)) = found.get(next).cloned().filter(|_| found.len() < MOST) {
             let is_new = !found[..next].iter().any(|(_, earlier)| *earlier == term);

@@ -7,9 +7,9 @@ use germanium_ir::residual::Point;
 use germanium_ir::{Expr, ExprKind, Local, Span, Stmt, StmtKind};
 
 use super::control::Body;
-use super::permissions::{Access, parts};
+use super::permissions::parts;
 use super::{Executor, Forked, Result, Stop, single, unsupported};
-use crate::state::{Amount, Chunk, Env, Labelled, Site, State};
+use crate::state::{Access, Amount, Chunk, Env, Labelled, Site, State};
 use crate::term::{Builtin, Op, Term};
 
 impl<'p> Executor<'_, 'p> {
@@ -18,7 +18,7 @@ impl<'p> Executor<'_, 'p> {
         let (error, span) = blame(stmt);
         let env = &state.env(Site { blame: stmt.blame.clone(), ..Site::new(error, span) });
         let is_formula = matches!(stmt.kind, StmtKind::Assert(_) | StmtKind::Exhale(_));
-        self.enter(&mut state, if is_formula { Point::Consume(id) } else { Point::Operands(id) });
+        self.recorder.enter(&mut state, if is_formula { Point::Consume(id) } else { Point::Operands(id) });
         match &stmt.kind {
             StmtKind::Assign { target, value } => self.exec_assign(&mut state, env, target, value)?,
             StmtKind::FieldAssign { location, value } => return self.exec_field_assign(state, env, location, value),
@@ -89,7 +89,7 @@ impl<'p> Executor<'_, 'p> {
         let is_target = |chunk: &Arc<Chunk>| chunk.perm.is_one() && state.path.knows_equal(&chunk.args, &access.args);
         if let Some(index) = state.heap.get(resource.id).chunks.iter().position(is_target) {
             self.count_obligation(env, location, true);
-            self.forget_overlaps(&mut state, &access);
+            self.optimism().forget_overlaps(&mut state, &access);
             Arc::make_mut(&mut state.heap.get_mut(resource.id).chunks[index]).value = value;
             return single(state, ());
         }
@@ -98,7 +98,7 @@ impl<'p> Executor<'_, 'p> {
             single(state, ())
         });
         self.each(paths, |this, state, ()| {
-            let origin = this.capture_origin(state, env, location);
+            let origin = this.recorder.capture_origin(state, env, location);
             this.add(
                 state,
                 env,
@@ -114,7 +114,7 @@ impl<'p> Executor<'_, 'p> {
     fn exec_assert(&mut self, mut state: State, env: &Env, formula: &Expr) -> Forked<()> {
         let (heap, imprecise) = (state.heap.clone(), state.imprecise);
         if formula.conjuncts().iter().any(|conjunct| *conjunct.kind() == ExprKind::Imprecise) {
-            self.become_imprecise(&mut state, formula.span())?;
+            self.optimism().become_imprecise(&mut state, formula.span())?;
         }
         let paths = self.consume(state, env, std::slice::from_ref(formula));
         self.each(paths, |_, state, _| {
@@ -130,15 +130,15 @@ impl<'p> Executor<'_, 'p> {
         if state.imprecise {
             return Err(unsupported(stmt.span, "refute is not supported in an imprecise state."));
         }
-        let reported = self.failures.len();
+        let reported = self.findings.failures.len();
         let paths =
             self.consume(state.clone(), env, std::slice::from_ref(formula)).unwrap_or_else(|stop| vec![Err(stop)]);
         let survived: Vec<Stop> =
-            self.failures.drain(reported..).map(|failed| Stop::Failed(Box::new(failed))).collect();
+            self.findings.failures.drain(reported..).map(|failed| Stop::Failed(Box::new(failed))).collect();
         for stop in survived.into_iter().chain(paths.into_iter().filter_map(Result::err)) {
             match stop {
                 Stop::Failed(failed) if failed.failure.error == Error::Assert => {
-                    self.refuted.insert(std::ptr::from_ref(stmt) as usize);
+                    self.findings.refuted.insert(std::ptr::from_ref(stmt) as usize);
                 }
                 Stop::Infeasible => {}
                 stop => return Err(stop),

@@ -22,7 +22,7 @@ impl Executor<'_, '_> {
         let (mut found, one) = (IndexSet::new(), Term::int(1));
         let (Op::Implies, [range, _]) = (goal.op(), goal.args()) else { return found };
         let is_variable = |it: &Term| matches!(it.op(), Op::Var(..)) && *it.sort() == Sort::Int;
-        let plain = |it: &Term| self.symbols.named(it).unwrap_or(it).clone();
+        let plain = |it: &Term| self.learnt.symbols.named(it).unwrap_or(it).clone();
         range.walk(&mut |part| {
             match (part.op(), part.args()) {
                 (Op::Lt, [low, high]) if is_variable(low) => _ = found.insert(low.equals(&plain(high).sub(&one))),

@@ -22,124 +22,101 @@ mod produce;
 mod quantified;
 mod quantifier;
 mod scope;
+mod seams;
 mod symbols;
 mod termination;
 mod wands;
 
-use germanium_ir::failure::Failure;
+use std::time::Instant;
+
 use germanium_ir::{Diagnostic, DiagnosticKind, Expr, Local, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::control::Body;
-pub(crate) use self::permissions::Access;
 pub(crate) use self::scope::{branch_conditions, guarded_facts};
 use self::symbols::Symbols;
+use crate::ExhaleMode;
 use crate::gradual::Recorder;
 use crate::members::{Horizon, ProgramAxioms};
+pub(crate) use crate::outcome::{Failed, Forked, Result, Stop, all_succeed, single, unsupported};
 use crate::program::Context;
 use crate::solver::Solver;
-use crate::state::{State, Trail};
+use crate::state::State;
 use crate::term::Term;
 
 /// Verifies one member.
 pub(crate) struct Executor<'c, 'p> {
     pub context: &'c Context<'p>,
+    pub task: Task<'p>,
+    pub solver: Solver<'c>,
+    learnt: Learnt,
+    pub findings: Findings,
+    pub recorder: Recorder<'c, 'p>,
+    /// Paths are being joined, and a failure will be looked into path by path.
+    speculating: bool,
+    /// How often too many paths have been at one place.
+    crowds: usize,
+    /// For each enclosing quantifier, the terms of its body that its triggers may reuse.
+    evaluated: Vec<quantifier::Evaluated>,
+    /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
+    pub unfolded: application::Unfolded,
+}
+
+/// What is settled about the member before any rule runs. Rules only read it.
+#[derive(Clone)]
+pub(crate) struct Task<'p> {
     /// Whose results this member may rely on.
     pub horizon: Horizon,
-    pub solver: Solver<'c>,
-    pub exhale_mode: crate::ExhaleMode,
+    pub exhale_mode: ExhaleMode,
     /// The member uses predicate instances as values, so unfolding one says which are nested in it.
     pub tracks_nesting: bool,
-    symbols: Symbols,
-    pub recorder: Recorder,
-    /// Paths are being joined, and a failure will be looked into path by path.
-    pub speculating: bool,
     /// The variables that a counterexample speaks of.
     pub locals: Vec<&'p Local>,
+}
+
+/// What the symbols in the member's states mean. It holds on every path, and goes with a path to another executor.
+#[derive(Clone)]
+struct Learnt {
+    symbols: Symbols,
+    wands: wands::Wands,
+    chains: join::Chains,
+    next_split: u32,
+}
+
+/// What goes into the member's report.
+pub(crate) struct Findings {
     pub failures: Vec<Failed>,
     pub diagnostics: Vec<Diagnostic>,
     /// The `refute` statements whose assertion has failed on some path, by address.
     pub refuted: FxHashSet<usize>,
     /// Each obligation that was met, and whether it has always been proved.
     pub obligations: FxHashMap<(Span, usize), bool>,
-    /// For each enclosing quantifier, the terms of its body that its triggers may reuse.
-    evaluated: Vec<quantifier::Evaluated>,
-    /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
-    pub unfolded: application::Unfolded,
-    wands: wands::Wands,
-    chains: join::Chains,
-    /// How often too many paths have been at one place.
-    crowds: usize,
-    next_split: u32,
     pub paths: usize,
-    pub started: std::time::Instant,
-}
-
-/// Why a path ends early.
-pub(crate) enum Stop {
-    Failed(Box<Failed>),
-    /// No run takes it.
-    Infeasible,
-    /// The whole member ends.
-    Unsupported(Box<Diagnostic>),
-    Cancelled,
-}
-
-pub(crate) struct Failed {
-    pub failure: Failure,
-    pub trail: Trail,
-    /// A check has been recorded that stops any run that gets here.
-    pub checked: bool,
-    /// It uses up the member's budget of errors.
-    pub counted: bool,
-    /// It has been forgiven already, inside an expression.
-    pub excused: bool,
-}
-
-pub(crate) type Result<T> = std::result::Result<T, Stop>;
-
-/// The successors of a rule, in depth-first order. An outer `Err` is the only successor.
-pub(crate) type Forked<T> = Result<Vec<Result<(State, T)>>>;
-
-pub(crate) fn single<T>(state: State, value: T) -> Forked<T> {
-    Ok(vec![Ok((state, value))])
-}
-
-/// The first stop among these paths, other than being infeasible.
-pub(crate) fn all_succeed<T>(paths: Forked<T>) -> Result<()> {
-    let stops = paths.unwrap_or_else(|stop| vec![Err(stop)]).into_iter().filter_map(Result::err);
-    stops.into_iter().find(|stop| !matches!(stop, Stop::Infeasible)).map_or(Ok(()), Err)
-}
-
-pub(crate) fn unsupported(span: Span, message: impl Into<String>) -> Stop {
-    Stop::Unsupported(Box::new(Diagnostic::new(DiagnosticKind::Unsupported, span, message)))
+    pub started: Instant,
 }
 
 impl<'c, 'p> Executor<'c, 'p> {
     /// `owner` tells this member's symbols from those of the members whose axioms it uses.
     pub(crate) fn new(context: &'c Context<'p>, horizon: Horizon, owner: u32) -> Executor<'c, 'p> {
+        let task =
+            Task { horizon, exhale_mode: context.options.exhale_mode, tracks_nesting: false, locals: Vec::new() };
+        let (wands, chains) = Default::default();
+        Executor::resume(context, task, Learnt { symbols: Symbols::new(owner), wands, chains, next_split: 0 })
+    }
+
+    fn resume(context: &'c Context<'p>, task: Task<'p>, learnt: Learnt) -> Executor<'c, 'p> {
+        let (failures, diagnostics, refuted, obligations) = Default::default();
         Executor {
             context,
-            horizon,
-            solver: Solver::new(context.options, ProgramAxioms { context, horizon }),
-            symbols: Symbols::new(owner),
-            recorder: Recorder::default(),
+            solver: Solver::new(context.options, ProgramAxioms { context, horizon: task.horizon }),
+            task,
+            learnt,
+            findings: Findings { failures, diagnostics, refuted, obligations, paths: 0, started: Instant::now() },
+            recorder: Recorder::new(context),
             speculating: false,
-            tracks_nesting: false,
-            locals: Vec::new(),
-            failures: Vec::new(),
-            diagnostics: Vec::new(),
-            refuted: FxHashSet::default(),
-            obligations: FxHashMap::default(),
+            crowds: 0,
             evaluated: Vec::new(),
             unfolded: application::Unfolded::default(),
-            wands: wands::Wands::default(),
-            chains: join::Chains::default(),
-            crowds: 0,
-            next_split: 0,
-            paths: 0,
-            started: std::time::Instant::now(),
-            exhale_mode: context.options.exhale_mode,
         }
     }
 
@@ -161,8 +138,8 @@ impl<'c, 'p> Executor<'c, 'p> {
     }
 
     fn diagnose(&mut self, diagnostic: Diagnostic) {
-        if !self.diagnostics.contains(&diagnostic) {
-            self.diagnostics.push(diagnostic);
+        if !self.findings.diagnostics.contains(&diagnostic) {
+            self.findings.diagnostics.push(diagnostic);
         }
     }
 }

@@ -4,9 +4,9 @@ use germanium_ir::failure::Reason;
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, ExprKind, StmtId};
 
-use super::permissions::{Access, parts};
+use super::permissions::parts;
 use super::{Executor, Forked, Result, all_succeed, single, unsupported};
-use crate::state::{Amount, Checking, Chunk, Env, Specification, State};
+use crate::state::{Access, Amount, Checking, Chunk, Env, Specification, State};
 use crate::term::{Sort, Symbol, Term};
 
 /// An evaluated predicate instance.
@@ -21,14 +21,14 @@ impl<'c> Executor<'c, '_> {
     /// SExecFold and SGuardFold.
     pub(super) fn exec_fold(&mut self, mut state: State, env: &Env, id: StmtId, acc: &Expr) -> Forked<()> {
         let Instance { access, body, inner } = self.eval_instance(&mut state, env, acc)?;
-        self.enter(&mut state, Point::Consume(id));
+        self.recorder.enter(&mut state, Point::Consume(id));
         let paths = self.consume(state, &Env { wants_snapshot: true, ..inner.clone() }, body);
         self.each(paths, |this, state, snapshot| {
             if inner.scale.is_some() && !this.context.frames_every_fraction(&access.resource.name) {
                 this.require_framed(state, &inner, body, &snapshot)?;
             }
             let mut chunk = Chunk::new(access.args.clone(), access.amount.term.clone(), snapshot.clone());
-            chunk.origin = this.capture_origin(state, env, access.location);
+            chunk.origin = this.recorder.capture_origin(state, env, access.location);
             this.add(state, env, access.resource, chunk);
             this.trigger(state, env, &access, snapshot);
             Ok(())
@@ -47,10 +47,10 @@ impl<'c> Executor<'c, '_> {
     /// SExecUnfold and SGuardUnfold.
     pub(super) fn exec_unfold(&mut self, mut state: State, env: &Env, id: StmtId, acc: &Expr) -> Forked<()> {
         let instance = self.eval_instance(&mut state, env, acc)?;
-        self.enter(&mut state, Point::Consume(id));
+        self.recorder.enter(&mut state, Point::Consume(id));
         let paths = self.open_instance(state, env, &instance.access);
         self.then(paths, |this, mut state, (snapshot, _)| {
-            this.enter(&mut state, Point::Produce(id));
+            this.recorder.enter(&mut state, Point::Produce(id));
             this.produce_body_of(state, &instance, snapshot)
         })
     }

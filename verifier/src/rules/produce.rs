@@ -46,7 +46,7 @@ impl Executor<'_, '_> {
         let mut env = Env { polarity, ..env.clone() };
         let imprecise = self.context.precision.is_imprecise(formula);
         if imprecise {
-            self.become_imprecise(&mut state, formula[0].span())?;
+            self.optimism().become_imprecise(&mut state, formula[0].span())?;
         }
         // A precise specification must frame itself, whatever the state.
         env.optimistic = imprecise || (env.optimistic && env.checking != Checking::Established);
@@ -101,7 +101,7 @@ impl Executor<'_, '_> {
             return Err(Stop::Infeasible);
         }
         // A function's definition carries the plain facts of what it unfolds, so that a getter's callers have them too.
-        let is_exposed = matches!(self.horizon, Horizon::Function(_)) && env.nesting > 0 && is_plain(&fact);
+        let is_exposed = matches!(self.task.horizon, Horizon::Function(_)) && env.nesting > 0 && is_plain(&fact);
         if is_exposed {
             self.define(state, env, fact, state.path.depth)
         } else {
@@ -140,7 +140,7 @@ impl Executor<'_, '_> {
             ResourceKind::Wand => {}
         }
         if access.resource.kind != ResourceKind::Wand {
-            chunk.origin = self.capture_origin(state, env, access.location);
+            chunk.origin = self.recorder.capture_origin(state, env, access.location);
         }
         self.add(state, env, access.resource, chunk);
         Ok(())

@@ -148,7 +148,7 @@ impl Executor<'_, '_> {
         triggers: &[Vec<Expr>],
     ) -> Vec<Vec<Term>> {
         self.evaluated.last_mut().into_iter().for_each(|evaluated| evaluated.in_trigger = true);
-        let env = Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..env.clone() };
+        let env = env.unchecked();
         let mut sets = Vec::new();
         for exprs in triggers {
             let mut terms = Vec::new();
@@ -202,7 +202,7 @@ impl Executor<'_, '_> {
                     })
                 };
                 match term {
-                    Some(term) if self.horizon == Horizon::Axioms => Ok(self.limited(&term)),
+                    Some(term) if self.task.horizon == Horizon::Axioms => Ok(self.limited(&term)),
                     Some(term) if !has_choice(&term) => Ok(term),
                     _ => Ok(Term::app(
                         Symbol::Function(function.clone(), Role::Stateless),

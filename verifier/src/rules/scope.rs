@@ -93,7 +93,7 @@ impl Executor<'_, '_> {
         }
         let scope = state.open();
         state.path.branch(guard.clone());
-        self.note_condition(state, env, source);
+        self.recorder.note_condition(state, env, source);
         let outcome = inside(self, state);
         let learnt = state.close(scope);
         match outcome {
@@ -107,6 +107,20 @@ impl Executor<'_, '_> {
         }
         state.path.assume(guard.not());
         Ok(None)
+    }
+
+    /// A short-circuit operator is a split too. Its failing side is forgiven at once if the other is feasible.
+    fn excuse(&mut self, state: &State, guard: &Term, mut failed: Box<Failed>) -> Result<()> {
+        if !failed.checked || self.speculating || self.check(state, guard) {
+            return Err(Stop::Failed(failed));
+        }
+        if !state.imprecise {
+            // The check does not stop the runs that skip this operand, so no earlier split may forgive the path.
+            (failed.checked, failed.counted) = (false, true);
+            return Err(Stop::Failed(failed));
+        }
+        self.findings.failures.push(failed.forgiven());
+        Ok(())
     }
 
     /// Runs a rule that may fork on a copy of the state, and keeps only its value and what it learnt.
@@ -143,7 +157,7 @@ impl Executor<'_, '_> {
         if cases.is_empty() && !stopped.is_empty() {
             return Err(Stop::Failed(Box::new(stopped.remove(0))));
         }
-        self.failures.extend(stopped.into_iter().map(Failed::forgiven));
+        self.findings.failures.extend(stopped.into_iter().map(Failed::forgiven));
         state.path.assume(Term::any(cases.iter().map(|(condition, _)| condition.clone())));
         let last = cases.pop().ok_or(Stop::Infeasible)?.1;
         Ok(cases.iter().rev().fold(last, |rest, (condition, value)| condition.ite(value, &rest)))

@@ -38,12 +38,16 @@ impl Symbols {
 impl Executor<'_, '_> {
     /// An arbitrary value for each choice of `args`.
     pub(crate) fn fresh(&mut self, hint: &str, args: &[Term], sort: Sort) -> Term {
-        Term::app(self.symbols.fresh(hint), args, sort)
+        Term::app(self.learnt.symbols.fresh(hint), args, sort)
     }
 
     /// A positive amount for each choice of `args`, about which nothing else is known.
     pub(crate) fn fresh_wildcard(&mut self, args: &[Term]) -> Term {
-        Term::app(Symbol::Wildcard { owner: self.symbols.owner, index: self.symbols.number() }, args, Sort::Perm)
+        Term::app(
+            Symbol::Wildcard { owner: self.learnt.symbols.owner, index: self.learnt.symbols.number() },
+            args,
+            Sort::Perm,
+        )
     }
 
     /// The symbol whose definition is a function of `key`, applied to the bound variables in the key and then to `args`.
@@ -61,8 +65,9 @@ impl Executor<'_, '_> {
         let mut arguments: Vec<Term> = env.bound.iter().filter(is_used).cloned().collect();
         let key = (hint, sort.clone(), [key, arguments.clone()].concat());
         arguments.extend_from_slice(args);
-        let symbol = self.symbols.determined.get(&key).cloned().unwrap_or_else(|| self.symbols.fresh(hint));
-        self.symbols.determined.insert(key, symbol.clone());
+        let symbol =
+            self.learnt.symbols.determined.get(&key).cloned().unwrap_or_else(|| self.learnt.symbols.fresh(hint));
+        self.learnt.symbols.determined.insert(key, symbol.clone());
         Term::app(symbol, arguments, sort)
     }
 
@@ -79,7 +84,7 @@ impl Executor<'_, '_> {
         let name = self.determined(env, "value", vec![term.clone()], &[], term.sort().clone());
         self.define(state, env, name.equals(&term), 0);
         if *term.sort() == Sort::Int {
-            self.symbols.named.insert(name.clone(), term);
+            self.learnt.symbols.named.insert(name.clone(), term);
         }
         name
     }

@@ -6,11 +6,11 @@ use germanium_ir::{Expr, ExprKind, Local, Type, generated_name};
 
 use super::{Executor, Result};
 use crate::program::{FunctionInfo, Resource};
-use crate::state::{Chunk, Env, Polarity, Site, State, Trust};
+use crate::state::{Chunk, Env, Polarity, Recursion, Site, State, Trust};
 use crate::term::{Sort, Symbol, Term};
 
 impl Executor<'_, '_> {
-    /// Proves that the application terminates, where that is being proved. Returns whether it may then be relied on.
+    /// Proves that the application terminates, where that is being proved. Returns when it may be relied on.
     ///
     /// Every application passes here before anything is assumed of it, so none is relied on without its obligation.
     pub(super) fn descend(
@@ -20,14 +20,18 @@ impl Executor<'_, '_> {
         callee: &FunctionInfo,
         values: &[Term],
         application: &Expr,
-    ) -> Result<bool> {
-        let (Some(descent), ExprKind::App { args, .. }) = (&env.descent, application.kind()) else { return Ok(true) };
+    ) -> Result<Term> {
+        let (descent, args) = match (&env.recursion, application.kind()) {
+            (Recursion::Descending(descent), ExprKind::App { args, .. }) => (descent, args),
+            (Recursion::Founded(cycle, condition), _) if *cycle == callee.cycle => return Ok(condition.clone()),
+            _ => return Ok(Term::bool(true)),
+        };
         let is_recursive = callee.cycle == descent.cycle;
-        let Some(caller) = &descent.tuple else { return Ok(!is_recursive) };
+        let Some(caller) = &descent.tuple else { return Ok(Term::bool(!is_recursive)) };
         // One in a callee's precondition is the callee's to answer for. One in the body of a predicate was made when
         // that was folded, over a smaller snapshot.
         if env.nesting > 0 || callee.instance_of.is_some() {
-            return Ok(true);
+            return Ok(Term::bool(true));
         }
         let (function, span) = (callee.function, application.span());
         let actual = |it: &Local| Local::new(generated_name(&it.name), it.ty.clone(), span);
@@ -39,7 +43,7 @@ impl Executor<'_, '_> {
         };
         let measuring = Env {
             store,
-            descent: Some(descent.without_obligations()),
+            recursion: env.recursion.without_obligations(),
             polarity: Polarity::Exhale,
             definedness: Trust::Prove,
             assertions: Trust::Prove,
@@ -52,13 +56,14 @@ impl Executor<'_, '_> {
             let site = Site { blame: Some(blame), ..Site::new(Error::Assert, span).showing(&function.params, args) };
             self.consume_pure(state, &measuring.at(site), &claim)?;
         }
-        Ok(true)
+        Ok(Term::bool(true))
     }
 
     /// The instance as a value, if the member has a use for that.
     pub(super) fn instance(&self, predicate: &Resource, args: &[Term], snapshot: &Term) -> Option<Term> {
         let args = || [std::slice::from_ref(snapshot), args].concat();
-        self.tracks_nesting
+        self.task
+            .tracks_nesting
             .then(|| Term::app(Symbol::Instance(predicate.name.clone()), args(), Sort::Domain(INSTANCE.into())))
     }
 

@@ -47,10 +47,17 @@ pub(crate) struct Env {
     pub handed_over: bool,
     /// The predicate instance whose body is being produced, if instances are measures.
     pub unfolded: Option<Term>,
-    /// Set while a function is being proved to terminate.
-    pub descent: Option<Rc<Descent>>,
-    /// In a function's postcondition: its cycle, and when an application of a function in that may be relied on.
-    pub founded: Option<(usize, Term)>,
+    pub recursion: Recursion,
+}
+
+/// When the postcondition and the definition of an application may be relied on.
+#[derive(Clone)]
+pub(crate) enum Recursion {
+    Always,
+    /// A function is being proved to terminate: once the application has been shown to descend.
+    Descending(Rc<Descent>),
+    /// In a function's postcondition: for a function of this cycle, only under this condition.
+    Founded(usize, Term),
 }
 
 /// What the applications in a function must stay below.
@@ -151,13 +158,17 @@ impl Env {
             unfoldings: None,
             handed_over: false,
             unfolded: None,
-            descent: None,
-            founded: None,
+            recursion: Recursion::Always,
         }
     }
 
     pub(crate) fn at(&self, site: Site) -> Env {
         Env { site: Rc::new(site), ..self.clone() }
+    }
+
+    /// For what need not even be well-defined, as an axiom or a trigger.
+    pub(crate) fn unchecked(&self) -> Env {
+        Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..self.clone() }
     }
 
     /// The environment of a contract or a predicate body, with `params` standing for `values` and for `args`.
@@ -203,9 +214,11 @@ impl Env {
     /// For the arguments of an `acc` or a wand. As in Silicon, the functions in those of a precondition need not
     /// promise to terminate. A precondition cannot recurse, so they are assumed to, like any function without a clause.
     pub(crate) fn for_resource(&self) -> Cow<'_, Env> {
-        match self.descent.as_ref().filter(|it| it.in_precondition) {
-            Some(descent) => Cow::Owned(Env { descent: Some(descent.without_obligations()), ..self.clone() }),
-            None => Cow::Borrowed(self),
+        match &self.recursion {
+            Recursion::Descending(descent) if descent.in_precondition => {
+                Cow::Owned(Env { recursion: self.recursion.without_obligations(), ..self.clone() })
+            }
+            _ => Cow::Borrowed(self),
         }
     }
 
@@ -215,9 +228,14 @@ impl Env {
     }
 }
 
-impl Descent {
-    pub(crate) fn without_obligations(&self) -> Rc<Descent> {
-        Rc::new(Descent { tuple: None, ..self.clone() })
+impl Recursion {
+    pub(crate) fn without_obligations(&self) -> Recursion {
+        match self {
+            Recursion::Descending(descent) => {
+                Recursion::Descending(Rc::new(Descent { tuple: None, ..Descent::clone(descent) }))
+            }
+            other => other.clone(),
+        }
     }
 }
 

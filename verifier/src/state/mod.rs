@@ -1,5 +1,6 @@
 //! What varies from path to path, and what varies with the place in an expression.
 
+mod access;
 mod env;
 mod heap;
 mod path;
@@ -7,7 +8,8 @@ mod trail;
 
 use std::sync::Arc;
 
-pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Site, Specification, Trust};
+pub(crate) use access::Access;
+pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Recursion, Site, Specification, Trust};
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, Name};
 pub(crate) use heap::{Chunk, Heap, Holding, QuantifiedChunk};

@@ -83,8 +83,8 @@ impl<'p> Executor<'_, 'p> {
 
     pub(crate) fn record(&mut self, stop: Stop) {
         match stop {
-            Stop::Failed(failed) => self.failures.push(*failed),
-            Stop::Unsupported(diagnostic) => self.diagnostics.push(*diagnostic),
+            Stop::Failed(failed) => self.findings.failures.push(*failed),
+            Stop::Unsupported(diagnostic) => self.findings.diagnostics.push(*diagnostic),
             Stop::Infeasible | Stop::Cancelled => {}
         }
     }

@@ -23,14 +23,19 @@ pub(super) struct Attempt<'a, 'p> {
 impl<'c, 'p> Executor<'c, 'p> {
     /// Whether `attempt` succeeds with paths joined. If not, it leaves no trace.
     pub(crate) fn speculate(&mut self, attempt: impl FnOnce(&mut Self) -> Result<()>) -> bool {
-        let saved = (self.recorder.checkpoint(), self.obligations.clone(), self.paths, self.failures.len());
+        let saved = (
+            self.recorder.checkpoint(),
+            self.findings.obligations.clone(),
+            self.findings.paths,
+            self.findings.failures.len(),
+        );
         let outer = std::mem::replace(&mut self.speculating, true);
         let succeeded = matches!(attempt(self), Ok(()) | Err(Stop::Infeasible));
         self.speculating = outer;
         if !succeeded {
             self.recorder.roll_back(saved.0);
-            (self.obligations, self.paths) = (saved.1, saved.2);
-            self.failures.truncate(saved.3);
+            (self.findings.obligations, self.findings.paths) = (saved.1, saved.2);
+            self.findings.failures.truncate(saved.3);
         }
         succeeded
     }

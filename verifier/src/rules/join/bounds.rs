@@ -42,7 +42,7 @@ impl Executor<'_, '_> {
         let mut indicator = None;
         for cases in joined.into_iter().filter(|cases| *cases.name.sort() == Sort::Int) {
             let earlier = self.join_before(state, &cases);
-            let length = 1 + earlier.as_ref().map_or(0, |it| self.chains.0[it].length);
+            let length = 1 + earlier.as_ref().map_or(0, |it| self.learnt.chains.0[it].length);
             let [(base, first), (other, second)] = cases.values.each_ref().map(|value| self.offset(value));
             if length >= LONG_CHAIN && base == other {
                 let indicator = indicator.get_or_insert_with(|| self.indicator(state, selector));
@@ -55,7 +55,7 @@ impl Executor<'_, '_> {
                     }
                 }
             }
-            self.chains.0.insert(cases.name.clone(), Link { cases, length });
+            self.learnt.chains.0.insert(cases.name.clone(), Link { cases, length });
         }
     }
 
@@ -72,7 +72,7 @@ impl Executor<'_, '_> {
     fn offset(&self, value: &Term) -> (Term, BigInt) {
         let (mut base, mut offset) = (value, BigInt::zero());
         loop {
-            base = self.symbols.named(base).unwrap_or(base);
+            base = self.learnt.symbols.named(base).unwrap_or(base);
             match (base.op(), base.args()) {
                 (Op::Int(constant), _) => return (Term::int(0), offset + constant),
                 (Op::Add | Op::Sub, [rest, step]) | (Op::Add, [step, rest]) if step.as_int().is_some() => {
@@ -90,10 +90,10 @@ impl Executor<'_, '_> {
         let (mut pending, mut found): (Vec<&Term>, Vec<&Link>) = (cases.values.iter().collect(), Vec::new());
         for _ in 0..SEARCHED {
             let Some(term) = pending.pop() else { break };
-            match self.chains.0.get(term) {
+            match self.learnt.chains.0.get(term) {
                 Some(link) if state.path.has(&link.cases.definition) => found.push(link),
                 Some(link) => pending.extend(&link.cases.values),
-                None => pending.extend(self.symbols.named(term).map_or(term.args(), std::slice::from_ref)),
+                None => pending.extend(self.learnt.symbols.named(term).map_or(term.args(), std::slice::from_ref)),
             }
         }
         found.into_iter().max_by_key(|link| link.length).map(|link| link.cases.name.clone())

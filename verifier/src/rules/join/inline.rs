@@ -13,7 +13,8 @@ const SPLITS: u32 = 3;
 impl Executor<'_, '_> {
     /// Whether the sides of the next conditional assertion are to be joined in this way.
     pub(crate) fn joins_inline(&self, state: &State) -> bool {
-        let is_expression = state.path.depth > 0 || matches!(self.horizon, Horizon::Function(_) | Horizon::Termination);
+        let is_expression =
+            state.path.depth > 0 || matches!(self.task.horizon, Horizon::Function(_) | Horizon::Termination);
         is_expression && state.splits >= SPLITS && state.reserve.is_empty() && !self.is_gradual()
     }
 

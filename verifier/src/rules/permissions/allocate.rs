@@ -12,7 +12,7 @@ use crate::term::{Builtin, Op, Sort, Symbol, Term};
 impl Executor<'_, '_> {
     /// SExecAlloc.
     pub(crate) fn exec_new(&mut self, state: &mut State, env: &Env, id: StmtId, target: &Local, fields: &[Name]) {
-        let number = self.symbols.number();
+        let number = self.learnt.symbols.number();
         let (object, always) = (allocation(number), Term::bool(true));
         state.store.clone().values().for_each(|term| state.assume_older(term, number, &always));
         for (id, holding) in state.heap.clone().iter() {
@@ -27,7 +27,7 @@ impl Executor<'_, '_> {
         }
         state.path.assume(birth(&object).equals(&Term::int(number)).and(&birth(&Term::null()).lt(&Term::int(0))));
         state.store.insert(target.name.clone(), object.clone());
-        self.enter(state, Point::Produce(id));
+        self.recorder.enter(state, Point::Produce(id));
         // A field that is named twice is still one field.
         for field in IndexSet::<&Name>::from_iter(fields).into_iter().map(|name| self.context.members.fields[&**name]) {
             let Some(resource) = self.context.resources.named(&field.name) else { continue };
@@ -41,7 +41,7 @@ impl Executor<'_, '_> {
                 Term::full_perm(),
                 self.fresh(&field.name, &[], resource.value.clone()),
             );
-            chunk.origin = self.capture_origin(state, env, &location);
+            chunk.origin = self.recorder.capture_origin(state, env, &location);
             self.add(state, env, resource, chunk);
         }
     }

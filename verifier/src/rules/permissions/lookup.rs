@@ -23,7 +23,7 @@ impl Executor<'_, '_> {
         let value = match self.read_chunk(state, resource, args) {
             Some(value) => value,
             None if env.optimistic && env.definedness != Trust::Unchecked => {
-                return self.read_optimistically(state, env, resource, args, location);
+                return self.optimism().read_optimistically(state, env, resource, args, location);
             }
             None => self.read_summary(state, env, resource, args, location)?,
         };

@@ -17,25 +17,8 @@ use germanium_ir::{Expr, ExprKind};
 use super::{Executor, Result};
 use crate::ExhaleMode;
 use crate::program::Resource;
-use crate::state::{Amount, Env, Polarity, State, Trust};
+use crate::state::{Access, Amount, Env, Polarity, State, Trust};
 use crate::term::Term;
-
-/// An evaluated `acc(location, amount)`, or a wand.
-pub(crate) struct Access<'a> {
-    pub resource: &'a Resource,
-    pub args: Vec<Term>,
-    pub amount: Amount,
-    pub location: &'a Expr,
-}
-
-impl Access<'_> {
-    pub(crate) fn lacking(&self) -> Reason {
-        match self.location.kind() {
-            ExprKind::Wand(..) => Reason::WandNotFound(self.location.clone()),
-            _ => Reason::InsufficientPermission(self.location.clone()),
-        }
-    }
-}
 
 /// The location and the amount of an `Acc`; a wand is its own location.
 pub(crate) fn parts(expr: &Expr) -> (&Expr, Option<&Expr>) {
@@ -112,7 +95,7 @@ impl<'c> Executor<'c, '_> {
 
     /// Whether amounts in chunks that may be aliases add up.
     fn sums_aliases(&self, resource: &Resource) -> bool {
-        self.exhale_mode != ExhaleMode::Greedy || resource.is_quantified || resource.is_trigger || self.speculating
+        self.task.exhale_mode != ExhaleMode::Greedy || resource.is_quantified || resource.is_trigger || self.speculating
     }
 }
 

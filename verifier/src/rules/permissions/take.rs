@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Access;
 use crate::program::{Resource, ResourceKind};
 use crate::rules::quantified::Demand;
 use crate::rules::{Executor, Result, Stop};
-use crate::state::{Amount, Chunk, Env, FactKind, Heap, State, Trust};
+use crate::state::{Access, Amount, Chunk, Env, FactKind, Heap, State, Trust};
 use crate::term::{Builtin, Term};
 
 /// What one chunk gives: the chunk at `index` of [`State::source`] number `source`.
@@ -47,10 +46,10 @@ impl Executor<'_, '_> {
         let value = if env.read_only && access.resource.kind != ResourceKind::Wand {
             self.guarded(state, env, &needed, None, |this, state| this.take_nothing(state, env, access))?
         } else if state.imprecise && env.optimistic {
-            Some(self.take_optimistically(state, env, access)?)
+            Some(self.optimism().take_optimistically(state, env, access)?)
         } else {
             let value = self.take_precisely(state, env, access)?;
-            self.forget_overlaps(state, access);
+            self.optimism().forget_overlaps(state, access);
             value
         };
         Ok(value

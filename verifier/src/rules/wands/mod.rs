@@ -61,7 +61,7 @@ impl<'p> Executor<'_, 'p> {
         let script = body.script(script)?;
         let (resource, args) = self.locate(state, env, wand)?;
         let value = self.fresh("wand", &env.bound, Sort::Snapshot);
-        let given = Term::var(LEFT_SIDE, self.symbols.number() as usize, Sort::Snapshot);
+        let given = Term::var(LEFT_SIDE, self.learnt.symbols.number() as usize, Sort::Snapshot);
         let [result, applicable] =
             [Builtin::ApplyWand, Builtin::Applicable].map(|it| value.apply(it, std::slice::from_ref(&given)));
 
@@ -73,7 +73,7 @@ impl<'p> Executor<'_, 'p> {
         inside.heap.floor = inside.path.depth;
         let start = inside.path.facts.clone();
         let inner = Env { bound: [env.bound.as_slice(), std::slice::from_ref(&given)].concat(), ..env.clone() };
-        let earlier_transfers = self.wands.transfers.len();
+        let earlier_transfers = self.learnt.wands.transfers.len();
         let paths = self.produce(inside, &inner, left, Some(given.clone()));
         let paths = self.then(paths, |this, mut state, ()| {
             let inner = Env { lhs: Some(state.heap.clone()), wants_snapshot: true, ..inner.clone() };
@@ -82,13 +82,13 @@ impl<'p> Executor<'_, 'p> {
             this.then(paths, |this, state, ()| this.consume(state, &inner, right))
         });
 
-        let transfers = self.wands.transfers.split_off(earlier_transfers);
+        let transfers = self.learnt.wands.transfers.split_off(earlier_transfers);
 
         let mut ends = Vec::new();
         for path in paths.unwrap_or_else(|stop| vec![Err(stop)]) {
             let (mut end, snapshot) = match path {
                 Err(Stop::Failed(failed)) if failed.failure.is_expected() && !self.speculating => {
-                    self.failures.push(*failed);
+                    self.findings.failures.push(*failed);
                     continue;
                 }
                 Err(Stop::Infeasible) => continue,
@@ -109,7 +109,7 @@ impl<'p> Executor<'_, 'p> {
         let before: Vec<Heap> = std::iter::once(&state.heap).chain(&state.reserve).cloned().collect();
         let footprint = Footprint::new(&before, &start, &given, &transfers);
         let remainder = footprint.remainder(&self.context.resources, |fact| self.check(state, fact));
-        self.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
+        self.learnt.wands.spare.insert(value.clone(), footprint.spare(&remainder, &ends));
         self.give_up_footprint(state, env, &before, remainder);
         self.add(state, env, resource, Chunk::new(args, Term::full_perm(), value));
         Ok(())
@@ -133,7 +133,7 @@ impl<'p> Executor<'_, 'p> {
     /// Notes what the innermost package has taken from the reserve on this path so far.
     pub(crate) fn note_transfer(&mut self, state: &State) {
         if !state.reserve.is_empty() {
-            self.wands.transfers.push(Transfer::of(state));
+            self.learnt.wands.transfers.push(Transfer::of(state));
         }
     }
 
@@ -149,7 +149,7 @@ impl<'p> Executor<'_, 'p> {
                     [Builtin::ApplyWand, Builtin::Applicable].map(|it| value.apply(it, std::slice::from_ref(&given)));
                 let (inner, floor) = (Env { lhs: Some(state.before.clone()), ..env.clone() }, state.path.depth);
                 this.define(&mut state, env, applicable, floor);
-                if let Some(spare) = this.wands.spare.get(&value).map(|spare| spare.at(&given)) {
+                if let Some(spare) = this.learnt.wands.spare.get(&value).map(|spare| spare.at(&given)) {
                     this.add_heap(&mut state, env, &spare);
                 }
                 this.produce(state, &inner, right, Some(result))

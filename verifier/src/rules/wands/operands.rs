@@ -24,8 +24,8 @@ impl Executor<'_, '_> {
     fn produce_sides(&mut self, state: &State, env: &Env, wand: &Expr) -> Result<()> {
         let (left, right) = sides(wand)?;
         let env = env.at(Site::new(Error::WandNotWellformed, env.site.span));
-        let descent = env.descent.as_ref().map(|it| it.without_obligations());
-        let env = &Env { checking: Checking::Established, descent, scale: None, unfolded: None, ..env };
+        let recursion = env.recursion.without_obligations();
+        let env = &Env { checking: Checking::Established, recursion, scale: None, unfolded: None, ..env };
         let mut state = State { heap: state.heap.emptied(), consumption: None, reserve: Vec::new(), ..state.clone() };
         state.path.depth += 1;
         state.path.branch(Term::bool(true));
@@ -75,7 +75,7 @@ impl Executor<'_, '_> {
     /// recursive application may have no right to that.
     fn is_inductive(&self, operand: &Expr) -> bool {
         let may_recurse = |it: &Expr| self.context.functions.may_recurse(it);
-        matches!(self.horizon, Horizon::Function(_) | Horizon::Termination) && operand.contains(&may_recurse)
+        matches!(self.task.horizon, Horizon::Function(_) | Horizon::Termination) && operand.contains(&may_recurse)
     }
 
     /// The value, if the operand is well-defined whatever guards it. That the wand is well-formed does not say so.
@@ -88,7 +88,7 @@ impl Executor<'_, '_> {
 
     /// The value where the operand is well-defined. Nothing is assumed of it, as the guard around it may be false.
     fn eval_unchecked(&mut self, state: &mut State, env: &Env, operand: &Expr) -> Result<Term> {
-        let unchecked = Env { definedness: Trust::Unchecked, assertions: Trust::Unchecked, ..env.clone() };
+        let unchecked = env.unchecked();
         let guard = self.fresh("defined", &env.bound, Sort::Bool);
         let value = self.guarded(state, env, &guard, None, |this, state| this.eval(state, &unchecked, operand))?;
         Ok(value.unwrap_or_else(|| self.fresh("operand", &env.bound, self.context.sort(operand.ty()))))
