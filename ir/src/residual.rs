@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use crate::failure::Error;
-use crate::{Expr, Local, Span, StmtId};
+use crate::{Expr, ExprKind, Local, Span, StmtId};
 
 /// All that one method leaves to run time.
 #[derive(Clone, Debug, Default)]
@@ -96,6 +96,26 @@ impl Residual {
                 _ => None,
             })
         })
+    }
+}
+
+/// The variable of the `let` that stands for "is well-defined".
+const DEFINED: &str = "%defined";
+
+/// The subject of a value check that holds if the expression is well-defined: all that it reads is owned, its divisors,
+/// indices and function preconditions are in order, and its imprecise functions pass their own checks. For a quantified
+/// permission that includes being injective.
+pub fn defined(expr: &Expr) -> Expr {
+    Expr::bind(&Local::new(DEFINED, expr.ty().clone(), expr.span()), expr, Expr::bool(true, expr.span()))
+}
+
+impl Check {
+    /// The expression, if the check is that it is [`defined`].
+    pub fn defines(&self) -> Option<&Expr> {
+        match self.subject.kind() {
+            ExprKind::Let { var, value, .. } if &*var.name == DEFINED => Some(value),
+            _ => None,
+        }
     }
 }
 

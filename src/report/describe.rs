@@ -137,7 +137,10 @@ impl<'p> Describer<'p> {
         let span =
             if both.is_some_and(|(whole, part)| whole.contains(&part)) { check.subject.span() } else { check.span };
         let (kind, text) = match check.kind {
-            residual::CheckKind::Value => (CheckKind::Value, self.notation.expr(&check.subject)),
+            residual::CheckKind::Value => match check.defines() {
+                Some(expr) => (CheckKind::Value, format!("defined({})", self.notation.expr(expr))),
+                None => (CheckKind::Value, self.notation.expr(&check.subject)),
+            },
             residual::CheckKind::Permission => (CheckKind::Permission, self.resource(&check.subject)),
             residual::CheckKind::Predicate => (CheckKind::Predicate, self.resource(&check.subject)),
             residual::CheckKind::Separation => (CheckKind::Separation, self.resource(&check.subject)),

@@ -2,6 +2,7 @@
 
 mod calls;
 mod dependencies;
+mod enumeration;
 mod instances;
 mod members;
 mod order;
@@ -10,6 +11,7 @@ mod precision;
 pub use calls::Recursion;
 pub(crate) use calls::applied_functions;
 pub use dependencies::{Dependencies, Member, MemberKind};
+pub use enumeration::{Enumeration, Stage};
 pub use instances::{GroundDomains, ground_domains};
 pub use members::Members;
 pub use order::FunctionOrder;

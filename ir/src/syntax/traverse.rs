@@ -80,6 +80,17 @@ impl Expr {
         }
     }
 
+    /// Whether this very operation needs a permission or a condition to have a value.
+    pub fn is_partial(&self) -> bool {
+        use ExprKind::*;
+        match self.kind() {
+            Binary(op, ..) => op.divides() || *op == BinOp::Index,
+            Update(collection, ..) => matches!(collection.ty(), crate::Type::Seq(_)),
+            Field(..) | App { .. } | Unfolding(..) | Asserting(..) | Applying(..) => true,
+            _ => false,
+        }
+    }
+
     /// Whether this is a `Field`, a `Predicate` or a `Wand`.
     pub fn is_resource(&self) -> bool {
         matches!(self.kind(), ExprKind::Field(..) | ExprKind::Predicate(..) | ExprKind::Wand(..))
@@ -115,6 +126,13 @@ impl Expr {
             ExprKind::Let { var, .. } => std::slice::from_ref(var),
             _ => &[],
         }
+    }
+}
+
+impl BinOp {
+    /// Whether the right operand must not be zero.
+    pub fn divides(self) -> bool {
+        matches!(self, BinOp::Quot | BinOp::Rem | BinOp::Div | BinOp::Mod | BinOp::Fraction)
     }
 }
 

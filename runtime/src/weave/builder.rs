@@ -233,9 +233,13 @@ impl<'b, 'p> Builder<'b, 'p> {
 
     pub(super) fn bind_let(&mut self, var: &Local, value: &Expr) -> Result<()> {
         let value = self.pinned(value)?;
+        self.bind(var, value);
+        Ok(())
+    }
+
+    pub(super) fn bind(&mut self, var: &Local, value: Term) {
         self.context.bound.push((var.name.clone(), value));
         self.context.actuals.retain(|(formal, _)| *formal != var.name);
         self.context.claimed.retain(|location| !location.free_vars().contains_key(&var.name));
-        Ok(())
     }
 }

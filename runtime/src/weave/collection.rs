@@ -60,6 +60,12 @@ impl Builder<'_, '_> {
         })
     }
 
+    /// A row with each element of the collection once.
+    pub(super) fn members_of(&mut self, collection: &Expr) -> Result<Term> {
+        let row = self.pinned(collection)?;
+        Ok(if let Type::Set(_) = collection.ty() { row } else { self.allocate(Primitive::Distinct, [row]) })
+    }
+
     fn in_bounds(&mut self, expr: &Expr, row: &Term, position: &Term, index: &Expr) {
         self.demand(below(position.clone(), length(row)), Reason::OutOfBounds(index), Fault::OutOfBounds, expr.span());
     }

@@ -85,7 +85,7 @@ impl Builder<'_, '_> {
             }),
             ExprKind::Collection(elements) => self.collection(expr, elements),
             ExprKind::Update(sequence, index, element) => self.update(expr, sequence, index, element),
-            ExprKind::Quantified(_) | ExprKind::ForPerm { .. } => Err(self.cannot_run(expr, "A quantifier")),
+            ExprKind::Quantified(quantified) if expr.is_pure() => self.quantifier(expr, quantified),
             _ => Err(self.cannot_run(expr, &self.plan.source.notation.expr(expr))),
         }
     }

@@ -1,6 +1,6 @@
 //! Walking a formula, to assert it, to move its exact footprint, or to do both at once.
 
-use germanium_ir::{BinOp, Expr, ExprKind, Name};
+use germanium_ir::{BinOp, Expr, ExprKind, Name, Quantifier};
 
 use super::builder::{Builder, Mode};
 use super::predicate::Tail;
@@ -76,6 +76,10 @@ impl Builder<'_, '_> {
                 b.bind_let(var, value)?;
                 b.walk_last(body, walk, tail)
             }),
+            // One instance at a time, so that a failure can show its values.
+            ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall && walk.checks() => {
+                self.enumerate(conjunct, it, &Term::FALSE, &|b, leaf| b.walk(leaf, walk))
+            }
             ExprKind::Wand(..) => Err(self.cannot_run(conjunct, "A magic wand")),
             _ if conjunct.is_pure() && !walk.checks() => self.frame(conjunct),
             // AssertValue

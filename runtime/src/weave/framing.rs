@@ -28,7 +28,7 @@ impl Builder<'_, '_> {
                 self.branch(condition, then, otherwise);
                 Ok(())
             }
-            ExprKind::Binary(op, dividend, divisor) if divides(*op) => {
+            ExprKind::Binary(op, dividend, divisor) if op.divides() => {
                 self.frame(dividend)?;
                 let value = self.eval(divisor)?;
                 self.nonzero(value, divisor, expr.span());
@@ -47,8 +47,10 @@ impl Builder<'_, '_> {
                 self.frame(body)
             }
             ExprKind::Old(..) => Ok(()),
-            ExprKind::Quantified(_) | ExprKind::ForPerm { .. } => self.eval(expr).map(drop),
-            _ if is_partial(expr) => self.eval(expr).map(drop),
+            ExprKind::Quantified(_) if !needs_frame(expr) => Ok(()),
+            ExprKind::Quantified(it) => self.enumerate(expr, it, &Term::FALSE, &|b, leaf| b.frame(leaf)),
+            ExprKind::ForPerm { .. } => self.eval(expr).map(drop),
+            _ if expr.is_partial() => self.eval(expr).map(drop),
             _ => {
                 let mut result = Ok(());
                 expr.for_each_child(|child| {
@@ -166,18 +168,5 @@ fn values_of(assertion: &Expr) -> Expr {
 }
 
 pub(super) fn needs_frame(expr: &Expr) -> bool {
-    expr.contains(&is_partial)
-}
-
-fn is_partial(expr: &Expr) -> bool {
-    use ExprKind::*;
-    match expr.kind() {
-        Binary(op, ..) => divides(*op) || *op == BinOp::Index,
-        Field(..) | App { .. } | Unfolding(..) | Asserting(..) | Update(..) => true,
-        _ => false,
-    }
-}
-
-pub(super) fn divides(op: BinOp) -> bool {
-    matches!(op, BinOp::Quot | BinOp::Rem | BinOp::Div | BinOp::Mod)
+    expr.contains(&Expr::is_partial)
 }

@@ -16,6 +16,7 @@ mod method;
 mod old;
 mod plan;
 mod predicate;
+mod quantifier;
 mod steps;
 mod stmt;
 mod wording;

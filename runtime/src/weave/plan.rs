@@ -105,8 +105,9 @@ impl<'p> Plan<'p> {
                 continue;
             }
             for (point, _, check) in body.residual.into_iter().flat_map(Residual::checks) {
-                if check.kind != CheckKind::Value {
-                    self.observed.extend(self.source.fields(std::slice::from_ref(&check.subject)));
+                let fields = self.source.fields(std::slice::from_ref(&check.subject));
+                if check.kind != CheckKind::Value || (check.defines().is_some() && !fields.is_empty()) {
+                    self.observed.extend(fields);
                     body.observe(body.loops_at(point));
                 }
             }

@@ -6,9 +6,8 @@ use germanium_ir::{BinOp, Expr, ExprKind, Name, Program, Span};
 use rustc_hash::FxHashSet;
 
 use super::Result;
-use super::builder::Builder;
+use super::builder::{Builder, Mode};
 use super::formula::Walk;
-use super::framing::divides;
 use super::wording::{Obligation, Reason};
 use crate::code::Stmt;
 
@@ -60,6 +59,10 @@ impl Builder<'_, '_> {
 
     fn residual_check(&mut self, check: &Check) -> Result<()> {
         let subject = &check.subject;
+        if let Some(expr) = check.defines() {
+            self.context.mode = Mode::Framing;
+            return self.frame(expr);
+        }
         match check.kind {
             CheckKind::Value => match self.plan.source.side_conditions.reason(subject) {
                 Some(reason) => self.eval(subject).map(|holds| self.check(holds, reason)),
@@ -133,7 +136,7 @@ impl SideConditions {
     pub(super) fn of(program: &Program) -> SideConditions {
         let mut found = SideConditions::default();
         let mut note = |expr: &Expr| match expr.kind() {
-            ExprKind::Binary(op, _, divisor) if divides(*op) => _ = found.divisors.insert(divisor.span()),
+            ExprKind::Binary(op, _, divisor) if op.divides() => _ = found.divisors.insert(divisor.span()),
             ExprKind::Binary(BinOp::Index, _, it) | ExprKind::Update(_, it, _) => _ = found.indices.insert(it.span()),
             _ => {}
         };

@@ -1,11 +1,15 @@
 //! Putting obligations, conditions and chunks in terms that a run can evaluate.
 
-use germanium_ir::residual::{Action, Check, CheckKind, Point};
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use germanium_ir::analysis::Enumeration;
+use germanium_ir::residual::{self, Action, Check, CheckKind, Point};
 use germanium_ir::{Expr, ExprKind, Name, Span};
 
 use super::Recorder;
 use crate::outcome::{Result, Stop, unsupported};
-use crate::state::{Checking, Env, State};
+use crate::state::{Checking, Env, State, Whole};
 
 impl Recorder<'_, '_> {
     /// Moves the path to a point; what is recorded from now on runs there.
@@ -30,11 +34,12 @@ impl Recorder<'_, '_> {
     pub(super) fn is_runnable(&self, expr: &Expr, entered: &mut Vec<Name>) -> bool {
         let members = &self.context.members;
         let (name, body) = match expr.kind() {
-            ExprKind::Quantified(_)
-            | ExprKind::ForPerm { .. }
-            | ExprKind::CurrentPerm(_)
-            | ExprKind::Wand(..)
-            | ExprKind::InhaleExhale(..) => return false,
+            ExprKind::Quantified(it) => {
+                return expr.is_pure() && Enumeration::of(it).is_some() && self.is_runnable(&it.body, entered);
+            }
+            ExprKind::ForPerm { .. } | ExprKind::CurrentPerm(_) | ExprKind::Wand(..) | ExprKind::InhaleExhale(..) => {
+                return false;
+            }
             ExprKind::Acc(_, amount) if *amount.kind() != ExprKind::FullPerm => return false,
             ExprKind::DomainApp { function, .. } if members.domain_functions[&**function].1.intrinsic.is_none() => {
                 return false;
@@ -53,12 +58,34 @@ impl Recorder<'_, '_> {
         runnable
     }
 
+    /// The environment inside an expression whose obligations, if any is not proved, become one check of all of it.
+    pub(crate) fn as_whole<'e>(&self, state: &State, env: &'e Env, expr: &Expr) -> Cow<'e, Env> {
+        if !self.context.precision.is_gradual() || env.whole.is_some() || env.checking != Checking::Now {
+            return Cow::Borrowed(env);
+        }
+        let subject = self.in_own_terms(env, expr).map(|it| residual::defined(&it));
+        let whole = Whole { subject, site: env.site.clone(), conditions: state.recording.conditions.len() };
+        Cow::Owned(Env { whole: Some(Rc::new(whole)), ..env.clone() })
+    }
+
+    fn record_whole(&mut self, state: &mut State, env: &Env, whole: &Whole, span: Span) -> Result<()> {
+        let subject = whole.subject.clone().ok_or_else(|| not_runnable(span))?;
+        let inner = state.recording.conditions.split_off(whole.conditions);
+        let recorded =
+            self.record_step(state, &Env { site: whole.site.clone(), ..env.clone() }, CheckKind::Value, subject, 0);
+        state.recording.conditions.extend(inner);
+        recorded
+    }
+
     pub(super) fn record_check(&mut self, state: &mut State, env: &Env, kind: CheckKind, subject: &Expr) -> Result<()> {
         if env.checking == Checking::Past {
             return Err(unsupported(
                 subject.span(),
                 "A run-time check of an earlier state is not supported; specify it in the precondition.",
             ));
+        }
+        if let Some(whole) = &env.whole {
+            return self.record_whole(state, env, whole, subject.span());
         }
         let resolved = self.in_own_terms(env, subject).ok_or_else(|| not_runnable(subject.span()))?;
         self.record_step(state, env, kind, resolved, 0)
@@ -142,6 +169,6 @@ impl Recorder<'_, '_> {
 fn not_runnable(span: Span) -> Stop {
     unsupported(
         span,
-        "A run-time check over a quantifier, a fraction, a domain function or an abstract member is not supported.",
+        "A run-time check over an unbounded quantifier, a fraction, a domain function or an abstract member is not supported.",
     )
 }

@@ -110,8 +110,9 @@ impl Executor<'_, '_> {
         }
         let env = &Env { incidental: true, ..env.clone() };
         let goal = match expr.kind() {
-            ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall && !state.imprecise => {
-                self.eval_quantified(state, env, it, Some(expr))?
+            ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall => {
+                let env = self.recorder.as_whole(state, env, expr);
+                self.eval_quantified(state, &env, it, Some(expr))?
             }
             _ => self.eval(state, env, expr)?,
         };

@@ -45,7 +45,10 @@ impl<'c> Executor<'c, '_> {
                 let inner = self.eval_let(state, env, var, value)?;
                 self.eval(state, &inner, body)
             }
-            ExprKind::Quantified(quantified) if expr.is_pure() => self.eval_quantified(state, env, quantified, None),
+            ExprKind::Quantified(quantified) if expr.is_pure() => {
+                let env = self.recorder.as_whole(state, env, expr);
+                self.eval_quantified(state, &env, quantified, None)
+            }
             ExprKind::InhaleExhale(inhaled, exhaled) => match env.half() {
                 Some(Half::Inhaled) => self.eval(state, &env.inside_half(), inhaled),
                 Some(Half::Exhaled) => self.eval(state, &env.inside_half(), exhaled),

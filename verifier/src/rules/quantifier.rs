@@ -55,13 +55,18 @@ impl Executor<'_, '_> {
         let (body, triggers) =
             self.with_triggers(state, &inner, &variables, binder.triggers, |this, state| body(this, state, &inner))?;
         let term = Term::quantified(binder.quantifier, &variables, &triggers, body.clone(), binder.weight.unwrap_or(1));
-        let goal = goal.filter(|_| !state.path.knows(&term));
+        let mut goal = goal.filter(|_| !state.path.knows(&term));
         if let Some(expr) = goal {
             // The solver overlooks the terms in conjuncts that it has not yet tried to refute.
             for term in triggers.iter().flatten().filter(|term| body.contains(&|part| part == *term)) {
                 state.path.conclude(term.mention());
             }
-            self.discharge(state, &inner, body, Reason::AssertionFalse(expr.clone()))?;
+            if state.imprecise {
+                // What is not proved here is for the caller to check, as a whole.
+                goal = goal.filter(|_| self.prove(state, &body));
+            } else {
+                self.discharge(state, &inner, body, Reason::AssertionFalse(expr.clone()))?;
+            }
         }
         let learnt = state.close(scope);
         state.keep(learnt, &variables, &triggers);

@@ -41,6 +41,8 @@ pub(crate) struct Env {
     /// A field that the heap lacks may be read optimistically.
     pub optimistic: bool,
     pub checking: Checking,
+    /// The outermost expression around this one whose parts a run cannot check one by one.
+    pub whole: Option<Rc<Whole>>,
     /// The predicates whose bodies are being produced by an `unfolding`, once those are counted.
     pub unfoldings: Option<Vec<Name>>,
     /// The formula being produced was consumed in another heap, so what `perm` and `forperm` saw there is unknown.
@@ -69,6 +71,15 @@ pub(crate) struct Descent {
     pub tuple: Option<Tuple>,
     pub params: Store,
     pub in_precondition: bool,
+}
+
+/// One check that stands for all the obligations in an expression, such as those under a quantifier.
+pub(crate) struct Whole {
+    /// `None` if a run cannot evaluate it.
+    pub subject: Option<Expr>,
+    pub site: Rc<Site>,
+    /// How many of the path's open conditions lie outside it.
+    pub conditions: usize,
 }
 
 /// What a failure is blamed on.
@@ -155,6 +166,7 @@ impl Env {
             incidental: false,
             optimistic: false,
             checking: Checking::Now,
+            whole: None,
             unfoldings: None,
             handed_over: false,
             unfolded: None,

@@ -9,7 +9,7 @@ mod trail;
 use std::sync::Arc;
 
 pub(crate) use access::Access;
-pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Recursion, Site, Specification, Trust};
+pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Recursion, Site, Specification, Trust, Whole};
 use germanium_ir::residual::Point;
 use germanium_ir::{Expr, Name};
 pub(crate) use heap::{Chunk, Heap, Holding, QuantifiedChunk};
