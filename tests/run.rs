@@ -66,7 +66,7 @@ fn what_cannot_be_executed_is_refused() {
         "method hidden() method main() { hidden() }",
         "function f(): Int method main() returns (r: Int) { r := f() }",
         "domain D { function f(): Int } method main() returns (r: Int) { r := f() }",
-        "field f: Int method half(x: Ref) requires acc(x.f, 1/2) { } method main() { var x: Ref x := new(f) half(x) }",
+        "field f: Int method main() { var x: Ref x := new(f) assert perm(x.f) == write }",
     ];
     for program in programs {
         let answer = germanium(&["run", "--json", "--checks=all"], "a.vpr", program).json();

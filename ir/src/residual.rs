@@ -11,6 +11,8 @@ use crate::failure::Error;
 use crate::{Expr, ExprKind, Local, Span, StmtId};
 
 /// All that one method leaves to run time.
+///
+/// An imprecise function has checks too: at `Entry` that its body is [`defined`], and at `Exit` its postconditions.
 #[derive(Clone, Debug, Default)]
 pub struct Residual {
     /// Each activation has its own. Their names start with `$h`, then digits, and clash with no name of the method.
@@ -59,7 +61,8 @@ pub enum Action {
         value: Expr,
     },
     Check(Check),
-    /// At `Consume` of a call or at `LoopEntry`: withholds a `Field`, or the exact footprint of a `Predicate`, from a
+    /// At `Consume` of a call or at `LoopEntry`: withholds a `Field`, the exact footprint of a `Predicate` or an `Acc` of
+    /// either from a
     /// callee or a loop that would otherwise receive all that is owned. These come last in their point.
     Exclude(Expr),
 }
@@ -67,7 +70,8 @@ pub enum Action {
 #[derive(Clone, Debug)]
 pub struct Check {
     pub kind: CheckKind,
-    /// A Boolean expression for a value check, else a `Field` or a `Predicate`. Its span is in the specification or
+    /// A Boolean expression for a value check, else a `Field` or a `Predicate` for all of it, an `Acc` for a part, or
+    /// a quantified permission. Its span is in the specification or
     /// the code that it came from. Its own reads are covered by proofs or by earlier checks.
     pub subject: Expr,
     /// The construct that fails if the check does.
@@ -109,13 +113,17 @@ pub fn defined(expr: &Expr) -> Expr {
     Expr::bind(&Local::new(DEFINED, expr.ty().clone(), expr.span()), expr, Expr::bool(true, expr.span()))
 }
 
+/// The expression, if the subject says that it is [`defined`].
+pub fn defines(subject: &Expr) -> Option<&Expr> {
+    match subject.kind() {
+        ExprKind::Let { var, value, .. } if &*var.name == DEFINED => Some(value),
+        _ => None,
+    }
+}
+
 impl Check {
-    /// The expression, if the check is that it is [`defined`].
     pub fn defines(&self) -> Option<&Expr> {
-        match self.subject.kind() {
-            ExprKind::Let { var, value, .. } if &*var.name == DEFINED => Some(value),
-            _ => None,
-        }
+        defines(&self.subject)
     }
 }
 

@@ -4,7 +4,7 @@ use crate::{Expr, ExprKind, Name, Program};
 
 /// Which formulas are imprecise, and which only hide a `?` in a predicate. A formula is a list of clauses.
 pub struct Precision {
-    /// The predicates that are not completely precise.
+    /// The predicates and functions that are not completely precise.
     hiding: FxHashSet<Name>,
     gradual: bool,
 }
@@ -20,6 +20,11 @@ impl Precision {
                     changed |= precision.hiding.insert(predicate.name.clone());
                 }
             }
+            for function in &program.functions {
+                if precision.is_met_in(function.exprs()) {
+                    changed |= precision.hiding.insert(function.name.clone());
+                }
+            }
         }
         precision
     }
@@ -29,13 +34,31 @@ impl Precision {
         self.gradual
     }
 
+    /// Whether a member that uses these expressions can meet a `?`.
+    pub fn is_met_in<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> bool {
+        exprs.into_iter().any(|expr| !self.is_completely_precise(std::slice::from_ref(expr)))
+    }
+
+    /// Whether the function has a `?`, or mentions a predicate or a function that does. Its footprint is then unknown.
+    pub fn is_imprecise_function(&self, name: &str) -> bool {
+        self.hiding.contains(name)
+    }
+
+    pub fn applies_imprecise_function(&self, expr: &Expr) -> bool {
+        let is_one = |it: &Expr| matches!(it.kind(), ExprKind::App { function, .. } if self.hiding.contains(function));
+        !self.hiding.is_empty() && expr.contains(&is_one)
+    }
+
     /// Whether the formula is `? && ..`.
     ///
-    /// One with an `unfolding` of a predicate that is not completely precise counts too: it may read fields that it
-    /// does not frame, which only an imprecise formula may do.
+    /// One with an `unfolding` of a predicate that is not completely precise counts too, as does one that applies an
+    /// imprecise function: it may read fields that it does not frame, which only an imprecise formula may do.
     pub fn is_imprecise(&self, formula: &[Expr]) -> bool {
         let peeks = |expr: &Expr| matches!(expr.kind(), ExprKind::Unfolding(acc, _) if self.mentions_hiding(acc));
-        self.gradual && formula.iter().any(|clause| has_question_mark(clause) || clause.contains(&peeks))
+        self.gradual
+            && formula
+                .iter()
+                .any(|it| has_question_mark(it) || it.contains(&peeks) || self.applies_imprecise_function(it))
     }
 
     /// Whether no `?` appears in the formula, however far its predicates are unrolled.
@@ -49,7 +72,7 @@ impl Precision {
     }
 
     fn mentions_hiding(&self, expr: &Expr) -> bool {
-        expr.contains(&|it| matches!(it.kind(), ExprKind::Predicate(name, _) if self.hiding.contains(name)))
+        expr.contains(&|it| matches!(it.kind(), ExprKind::Predicate(name, _) | ExprKind::App { function: name, .. } if self.hiding.contains(name)))
     }
 }
 

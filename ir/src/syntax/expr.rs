@@ -32,7 +32,7 @@ pub enum ExprKind {
     Var(Name),
     /// `result`, in a function's postcondition.
     Result,
-    /// `?`. It stands only as a top-level conjunct of a method's contract, an invariant, a predicate body or an
+    /// `?`. It stands only as a top-level conjunct of a contract, an invariant, a predicate body or an
     /// `assert`, and makes that whole formula imprecise.
     Imprecise,
     Unary(UnOp, Expr),

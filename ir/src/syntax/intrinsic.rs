@@ -20,9 +20,10 @@ pub enum Intrinsic {
     ArrayRead,
     /// A method that takes an array, an index and an element.
     ArrayWrite,
-    /// A method from any values to a record of them, which is a value of a domain type too.
+    /// A method from any values to a record of them, which is a value of a domain type too. As a domain function, a
+    /// constructor of an [`Adt`](crate::analysis::Adt).
     Record,
-    /// A method from a record to its value at this index.
+    /// A method from a record to its value at this index. As a domain function, a destructor or the tag.
     Component(u32),
     /// A method that takes a string and stops the run with it as a run-time error: C0's `error`.
     Error,

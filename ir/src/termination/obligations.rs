@@ -6,8 +6,9 @@ use super::{Tuple, termination_condition};
 use crate::analysis::Members;
 use crate::{BinOp, Blame, Decreases, Expr, ExprKind, Span, Type};
 
-const DECREASING: &str = "decreasing";
-const BOUNDED: &str = "bounded";
+pub(super) const DECREASING: &str = "decreasing";
+pub(super) const BOUNDED: &str = "bounded";
+pub(super) const FAILED: &str = "termination.failed";
 
 /// The id and the text of a reason.
 type Reason = (&'static str, &'static str);
@@ -85,7 +86,7 @@ impl Site {
             Some(premise) => Expr::boolean(BinOp::Implies, premise.clone(), claim, self.span),
             None => claim.at(self.span),
         };
-        let error = ("termination.failed".to_owned(), format!("{:?} might not terminate.", self.subject));
+        let error = (FAILED.to_owned(), format!("{:?} might not terminate.", self.subject));
         Obligation { claim, blame: Arc::new(Blame::new(error, Some((id.to_owned(), text.to_owned())))) }
     }
 }

@@ -8,9 +8,11 @@ use std::fmt::Write;
 use self::names::{Names, quoted};
 use crate::code::{Code, Format, Primitive, Site, limits};
 
-const SUPPORT: [&str; 5] = [
+const SUPPORT: &[&str] = &[
     include_str!("support/words.c"),
     include_str!("support/heap.c"),
+    include_str!("support/shares.c"),
+    include_str!("support/past.c"),
     include_str!("support/rows.c"),
     include_str!("support/console.c"),
     include_str!("support/report.c"),
@@ -61,7 +63,8 @@ fn constants(out: &mut String, code: &Code, names: &Names) {
     put!(out, "\n/* The words of an object: each field's value, its owner, and when an assertion last claimed it. */");
     put!(out, "enum {{");
     names.words.iter().for_each(|word| put!(out, "  {word},"));
-    let owners = layout.owners();
+    let (owners, stamps) = (layout.owners(), layout.stamps());
+    put!(out, "  FIRST_STAMP = {}, SHARED_FIELDS = {},", stamps.start, stamps.len());
     put!(out, "  FIRST_OWNER = {}, END_OF_OWNERS = {}, OBJECT_SIZE = {}\n}};", owners.start, owners.end, layout.size());
 }
 
@@ -95,7 +98,7 @@ fn site(site: &Site) -> String {
 
 fn run(out: &mut String, code: &Code, names: &Names) {
     put!(out, "\nstatic void *run(void *nothing) {{");
-    put!(out, "  new_object(); /* null */\n  new_row(0, 0); /* the empty row */");
+    put!(out, "  new_object(); /* null */\n  new_row(0, 0); /* the empty row */\n  new_share(); /* nobody's */");
     for (text, row) in code.strings.iter().zip(code.string_rows()) {
         put!(out, "  new_string({}, {}); /* row {row} */", quoted(text), text.len());
     }
@@ -116,5 +119,7 @@ fn format(format: Format) -> &'static str {
         Format::Bool => "AS_BOOL",
         Format::Ref => "AS_REF",
         Format::Row => "AS_ROW",
+        Format::Amount => "AS_AMOUNT",
+        Format::Opaque => "AS_OPAQUE",
     }
 }

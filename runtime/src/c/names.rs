@@ -19,6 +19,9 @@ impl Names {
                 Part::Value => "value",
                 Part::Owner => "owner",
                 Part::Mark => "mark",
+                Part::Shares => "shares",
+                Part::Stamp => "stamp",
+                Part::Claimed => "claimed",
             };
             format!("{part}_{}", code.layout.fields[word.field])
         });

@@ -19,6 +19,12 @@ pub(crate) enum Part {
     Owner,
     /// When an assertion last claimed the field.
     Mark,
+    /// In place of those two, for a field that a specification splits: who holds how much,
+    Shares,
+    /// when it was last claimed,
+    Stamp,
+    /// and how much of it.
+    Claimed,
 }
 
 pub(crate) struct Layout {
@@ -43,6 +49,11 @@ impl Layout {
     /// The offsets of the owner tags.
     pub(crate) fn owners(&self) -> Range<usize> {
         self.offset(Word { part: Part::Owner, field: 0 })..self.offset(Word { part: Part::Mark, field: 0 })
+    }
+
+    /// The offsets of the stamps of shared fields. Their shares come just before, and their claims just after.
+    pub(crate) fn stamps(&self) -> Range<usize> {
+        self.offset(Word { part: Part::Stamp, field: 0 })..self.offset(Word { part: Part::Claimed, field: 0 })
     }
 
     /// How many objects a run may make. It does not depend on what is checked.

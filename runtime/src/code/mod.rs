@@ -1,8 +1,9 @@
 //! Woven code: procedures over 64-bit words, in which a term cannot fail and only `Require` stops a run.
 //!
 //! A Boolean is 0 or 1. A reference is the address of an object's first word; null is 0, a real object that nobody
-//! owns. A string, an array, a sequence or a set is a *row*, a handle to a length and its elements; 0 is the empty row.
+//! owns. A string, an array, a collection or a value of an ADT is a *row*, a handle to a length and its elements; 0 is the empty row.
 
+pub(crate) mod amount;
 mod layout;
 pub(crate) mod limits;
 mod operator;
@@ -117,9 +118,31 @@ pub(crate) enum Primitive {
     ReadCount,
     /// `(address of a mark, stamp)`: an imprecise predicate instance, which began at the stamp, read the field.
     NoteRead,
-    /// `(count, epoch, saving)`: marks the reads noted beyond the count. False if something in this epoch but before
-    /// the reading instance had marked one. If saving, overwritten marks go on the trail.
+    /// `(count, epoch, settling, owner)`: marks the reads noted beyond the count. False if something in this epoch but
+    /// before the reading instance had claimed all of one.
     SettleReads,
+    /// `(numerator, denominator)`. Like all that make or add up amounts, it may give [`amount::TOO_FINE`].
+    Ratio,
+    /// `(amount, amount)`
+    AmountSum,
+    /// `(amount, amount)`
+    AmountProduct,
+    /// `(amount, amount)`: -1, 0 or 1.
+    AmountOrder,
+    /// `(address of shares, amount, owner)`: whether the owner has that much.
+    Holds,
+    /// `(address of shares, amount, owner, epoch)`: the same, on top of what this epoch has claimed.
+    ClaimShare,
+    /// `(address of shares, amount, owner, heir)`: hands it over, if the owner has it.
+    MoveShare,
+    /// `(address of shares, amount, owner)`: withholds it until the trail is undone.
+    LendShare,
+    /// `(past)`: copies the heap into it, or into a new one for 0. Gives its number.
+    RememberHeap,
+    /// `(past)`: makes it the heap; 0 is the present. Gives the one that was.
+    VisitHeap,
+    /// `(past)`: drops it, and all later ones.
+    ForgetHeap,
     /// `()`: allows [`limits::FUEL`] spends.
     Refuel,
     /// `()`: whether there was fuel left.
@@ -140,8 +163,18 @@ pub(crate) enum Primitive {
     Compare,
     /// `(row)`: its elements in order, each once.
     Distinct,
-    /// `(row, sorted, wanted)`: the elements whose being in the sorted row is as wanted.
+    /// `(row)`
+    Sorted,
+    /// `(sorted, sorted, wanted)`: the elements of the first whose having a partner in the second is as wanted.
     Filter,
+    /// `(row, element)`: how often it is there.
+    Occurrences,
+    /// `(map, key, value)`
+    WithEntry,
+    /// `(row, is_spare)`: the first row with these elements that was interned. A spare row is the newest, and is given up.
+    Intern,
+    /// `(interned row, epoch)`: whether it is seen for the first time in this epoch.
+    FirstSight,
     /// `(number)`
     Decimal,
     /// `(number)`: the eight hexadecimal digits of its low 32 bits.
@@ -163,7 +196,23 @@ pub(crate) enum Primitive {
     Stress,
 }
 
+/// What becomes of the fields that an imprecise instance has only read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Settling {
+    Claim,
+    /// Overwritten marks go on the trail.
+    ClaimAside,
+    /// This and the next are for shared fields only.
+    Withhold,
+    Leak,
+}
+
+/// The heir of a frame whose shares are leaked.
+pub(crate) const GONE: i64 = -1;
+
 impl Term {
+    pub(crate) const WHOLE: Term = Term::Const(amount::WHOLE);
+    pub(crate) const WILDCARD: Term = Term::Const(amount::WILDCARD);
     pub(crate) const FALSE: Term = Term::Const(0);
     pub(crate) const TRUE: Term = Term::Const(1);
     pub(crate) const NULL: Term = Term::Const(0);

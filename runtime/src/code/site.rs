@@ -38,6 +38,9 @@ pub(crate) enum Format {
     Ref,
     /// Shown by its length.
     Row,
+    Amount,
+    /// A map or a value of an ADT.
+    Opaque,
 }
 
 impl Wording {

@@ -49,7 +49,7 @@ pub(super) enum Op {
     Clock { to: Register },
     /// Whether the stack is lower than this multiple of its limit.
     Room { to: Register, factor: usize },
-    Primitive { primitive: Primitive, to: Register, args: [Register; 3] },
+    Primitive { primitive: Primitive, to: Register, args: [Register; 4] },
     Call { call: usize },
     Return { routine: usize },
     /// The values to show start in the register.

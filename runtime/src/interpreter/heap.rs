@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::code::Layout;
+use super::past::Past;
+use super::shares::{Loan, Share};
+use crate::code::{Layout, Settling};
 
 /// The fewest bequests that are worth a sweep.
 const MIN_BEQUESTS: usize = 1024;
@@ -16,11 +18,17 @@ pub(super) struct Heap {
     max_objects: usize,
     owner_tags: Range<usize>,
     /// Who has inherited from a frame that is gone. Its tags are corrected when they are next looked at.
-    heirs: FxHashMap<i64, i64>,
+    pub(super) heirs: FxHashMap<i64, i64>,
     /// Addresses, with the words that were there.
     pub(super) trail: Vec<(usize, i64)>,
     /// Addresses of marks, with the stamps of the instances that read their fields.
     pub(super) reads: Vec<(usize, i64)>,
+    /// The offsets of the stamps of shared fields.
+    pub(super) shared: Range<usize>,
+    pub(super) shares: Vec<Share>,
+    pub(super) loans: Vec<Loan>,
+    pub(super) pasts: Vec<Past>,
+    pub(super) visited: usize,
 }
 
 impl Heap {
@@ -34,6 +42,11 @@ impl Heap {
             heirs: FxHashMap::default(),
             trail: Vec::new(),
             reads: Vec::new(),
+            shared: layout.stamps(),
+            shares: vec![Share::default()],
+            loans: Vec::new(),
+            pasts: vec![Past::default()],
+            visited: 0,
         }
     }
 
@@ -65,16 +78,23 @@ impl Heap {
     pub(super) fn restore(&mut self, height: usize, stamp: i64) {
         for (address, word) in self.trail.drain(height..).rev() {
             self.words[address] = word;
-            if stamp != 0 {
+            if stamp != 0 && address % self.object_size < self.shared.end {
                 self.reads.push((address, stamp));
             }
         }
+        self.repay(height);
     }
 
-    pub(super) fn settle_reads(&mut self, count: usize, epoch: i64, saving: bool) -> bool {
-        for (mark, stamp) in self.reads.drain(count..).rev() {
-            if self.words[mark] < epoch {
-                if saving {
+    pub(super) fn settle_reads(&mut self, count: usize, epoch: i64, how: Settling, owner: i64) -> bool {
+        while self.reads.len() > count
+            && let Some((mark, stamp)) = self.reads.pop()
+        {
+            if !self.shared.is_empty() && self.shared.contains(&(mark % self.object_size)) {
+                if !self.settle_share(mark, stamp, epoch, how, owner) {
+                    return false;
+                }
+            } else if self.words[mark] < epoch {
+                if how == Settling::ClaimAside {
                     self.trail.push((mark, self.words[mark]));
                 }
                 self.words[mark] = stamp;
@@ -91,7 +111,7 @@ impl Heap {
     }
 
     /// Shortens the chain of heirs on the way.
-    fn last_heir(&mut self, mut owner: i64) -> i64 {
+    pub(super) fn last_heir(&mut self, mut owner: i64) -> i64 {
         while let Some(&heir) = self.heirs.get(&owner) {
             let Some(&next) = self.heirs.get(&heir) else { return heir };
             self.heirs.insert(owner, next);
@@ -102,12 +122,18 @@ impl Heap {
 
     /// Corrects every tag, so that the bequests can be forgotten. No mark on the trail is mistaken for an owner, as no
     /// number of the clock serves as both.
-    fn sweep(&mut self) {
+    pub(super) fn sweep(&mut self) {
+        if self.heirs.is_empty() {
+            return;
+        }
         for object in (0..self.words.len()).step_by(self.object_size) {
             self.owner_tags.clone().for_each(|offset| _ = self.correct(object + offset));
         }
         for index in 0..self.trail.len() {
             self.trail[index].1 = self.last_heir(self.trail[index].1);
+        }
+        for index in 0..self.shares.len() {
+            self.shares[index].owner = self.last_heir(self.shares[index].owner);
         }
         self.heirs.clear();
     }

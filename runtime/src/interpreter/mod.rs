@@ -3,8 +3,10 @@
 mod bytecode;
 mod compile;
 mod heap;
+mod past;
 mod primitive;
 mod report;
+mod shares;
 
 use std::io::{BufRead, Write};
 
@@ -104,8 +106,8 @@ impl Machine<'_> {
                 Op::Element { to, row, index } => at!(to) = self.world.rows[(at!(row) + 1 + at!(index)) as usize],
                 Op::Clock { to } => at!(to) = self.world.heap.clock,
                 Op::Room { to, factor } => at!(to) = (self.frames.len() < factor * max_depth) as i64,
-                Op::Primitive { primitive, to, args: [a, b, c] } => {
-                    at!(to) = self.world.perform(primitive, at!(a), at!(b), at!(c));
+                Op::Primitive { primitive, to, args: [a, b, c, d] } => {
+                    at!(to) = self.world.perform(primitive, at!(a), at!(b), at!(c), at!(d));
                 }
                 Op::Call { call } => {
                     poll!();

@@ -2,13 +2,18 @@
 
 use std::io::{BufRead, Read, Write};
 
+use rustc_hash::FxHashMap;
+
 use super::heap::Heap;
-use crate::code::{Code, Primitive, limits};
+use crate::code::{Code, Primitive, Settling, amount, limits};
 
 pub(super) struct World<'w> {
     pub(super) heap: Heap,
     /// Each row is its length, then its elements.
     pub(super) rows: Vec<i64>,
+    interned: FxHashMap<Vec<i64>, i64>,
+    /// The epoch in which an interned row was last seen.
+    sightings: FxHashMap<i64, i64>,
     fuel: i64,
     input: &'w mut dyn BufRead,
     output: &'w mut dyn Write,
@@ -16,12 +21,14 @@ pub(super) struct World<'w> {
 
 impl<'w> World<'w> {
     pub(super) fn new(code: &Code, input: &'w mut dyn BufRead, output: &'w mut dyn Write) -> World<'w> {
-        let mut world = World { heap: Heap::new(&code.layout), rows: vec![0], fuel: 0, input, output };
+        let (interned, sightings) = (FxHashMap::from_iter([(Vec::new(), 0)]), FxHashMap::default());
+        let mut world =
+            World { heap: Heap::new(&code.layout), rows: vec![0], interned, sightings, fuel: 0, input, output };
         code.strings.iter().for_each(|text| _ = world.new_string(text.as_bytes()));
         world
     }
 
-    pub(super) fn perform(&mut self, primitive: Primitive, a: i64, b: i64, c: i64) -> i64 {
+    pub(super) fn perform(&mut self, primitive: Primitive, a: i64, b: i64, c: i64, d: i64) -> i64 {
         match primitive {
             Primitive::NewObject => return self.heap.new_object(),
             Primitive::Tick => {
@@ -34,7 +41,21 @@ impl<'w> World<'w> {
             Primitive::Restore => self.heap.restore(a as usize, b),
             Primitive::ReadCount => return self.heap.reads.len() as i64,
             Primitive::NoteRead => self.heap.reads.push((a as usize, b)),
-            Primitive::SettleReads => return self.heap.settle_reads(a as usize, b, c != 0).into(),
+            Primitive::SettleReads => {
+                let how = [Settling::Claim, Settling::ClaimAside, Settling::Withhold, Settling::Leak][c as usize];
+                return self.heap.settle_reads(a as usize, b, how, d).into();
+            }
+            Primitive::Ratio => return amount::ratio(a, b),
+            Primitive::AmountSum => return amount::sum(a, b),
+            Primitive::AmountProduct => return amount::product(a, b),
+            Primitive::AmountOrder => return amount::compare(a, b) as i64,
+            Primitive::Holds => return self.heap.holds(a as usize, b, c).into(),
+            Primitive::ClaimShare => return self.heap.claim_share(a as usize, b, c, d),
+            Primitive::MoveShare => return self.heap.move_share(a as usize, b, c, d),
+            Primitive::LendShare => return self.heap.lend_share(a as usize, b, c),
+            Primitive::RememberHeap => return self.heap.remember(a as usize),
+            Primitive::VisitHeap => return self.heap.visit(a as usize),
+            Primitive::ForgetHeap => self.heap.forget(a as usize),
             Primitive::Refuel => self.fuel = limits::FUEL,
             Primitive::Spend => {
                 self.fuel -= 1;
@@ -54,7 +75,12 @@ impl<'w> World<'w> {
             Primitive::Range => return self.new_row(if a < b { a.abs_diff(b) } else { 0 }, a..b),
             Primitive::Find => return self.row(a).iter().take_while(|&&it| it != b).count() as i64,
             Primitive::Compare => return self.row(a).cmp(self.row(b)) as i64,
-            Primitive::Distinct => return self.distinct(a),
+            Primitive::Distinct => return self.sorted(a, true),
+            Primitive::Sorted => return self.sorted(a, false),
+            Primitive::Occurrences => return self.row(a).iter().filter(|&&it| it == b).count() as i64,
+            Primitive::WithEntry => return self.with_entry(a, b, c),
+            Primitive::Intern => return self.intern(a, b != 0),
+            Primitive::FirstSight => return (self.sightings.insert(a, b) != Some(b)).into(),
             Primitive::Filter => return self.filter(a, b, c != 0),
             Primitive::Decimal => return self.new_string(a.to_string().as_bytes()),
             Primitive::Hexadecimal => return self.new_string(format!("{:08X}", a as u32).as_bytes()),
@@ -89,16 +115,41 @@ impl<'w> World<'w> {
         self.new_string(line.strip_suffix(b"\r").unwrap_or(line))
     }
 
-    fn distinct(&mut self, row: i64) -> i64 {
+    fn sorted(&mut self, row: i64, is_distinct: bool) -> i64 {
         let mut elements = self.row(row).to_vec();
         elements.sort_unstable();
-        elements.dedup();
+        elements.dedup_by(|a, b| is_distinct && a == b);
         self.row_of(elements)
     }
 
-    fn filter(&mut self, row: i64, set: i64, wanted: bool) -> i64 {
-        let kept = self.row(row).iter().filter(|it| self.row(set).binary_search(it).is_ok() == wanted);
-        self.row_of(kept.copied().collect())
+    fn filter(&mut self, row: i64, other: i64, wanted: bool) -> i64 {
+        let mut partners = self.row(other).iter().peekable();
+        let kept = Vec::from_iter(self.row(row).iter().copied().filter(|element| {
+            while partners.next_if(|it| *it < element).is_some() {}
+            partners.next_if_eq(&element).is_some() == wanted
+        }));
+        self.row_of(kept)
+    }
+
+    fn with_entry(&mut self, map: i64, key: i64, value: i64) -> i64 {
+        let mut words = self.row(map).to_vec();
+        let size = words.len() / 2;
+        match words[..size].binary_search(&key) {
+            Ok(at) => words[size + at] = value,
+            Err(at) => {
+                words.insert(size + at, value);
+                words.insert(at, key);
+            }
+        }
+        self.row_of(words)
+    }
+
+    fn intern(&mut self, row: i64, is_spare: bool) -> i64 {
+        let first = *self.interned.entry(self.row(row).to_vec()).or_insert(row);
+        if is_spare && first != row {
+            self.rows.truncate(row as usize);
+        }
+        first
     }
 
     fn row(&self, row: i64) -> &[i64] {

@@ -1,7 +1,7 @@
 //! The outcome of a run. `c/support/report.c` prints the same.
 
 use super::Machine;
-use crate::code::{Format, Site, limits};
+use crate::code::{Format, Site, amount, limits};
 use crate::{Activation, Outcome, Stop, Value};
 
 impl Machine<'_> {
@@ -48,6 +48,8 @@ impl Machine<'_> {
             Format::Bool => Value::Bool(word != 0),
             Format::Ref if word == 0 => Value::Other(self.code.null.clone()),
             Format::Ref => Value::Other(format!("object {}", word as usize / self.code.layout.size())),
+            Format::Amount => Value::Other(format!("{}/{}", amount::numerator(word), amount::denominator(word))),
+            Format::Opaque => Value::Other("not shown".into()),
             Format::Row => Value::Other(format!("of length {}", self.world.rows[word as usize])),
         }
     }

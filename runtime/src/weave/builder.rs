@@ -45,6 +45,10 @@ pub(super) struct Context {
     pub(super) epoch: Option<Term>,
     /// Who gets the footprint.
     pub(super) heir: Term,
+    /// How much is held of the instance whose body this is.
+    pub(super) scale: Term,
+    /// In a function or its precondition, any positive amount stands for a wildcard.
+    pub(super) read_only: bool,
     /// In an imprecise predicate's body, the walk that reads take part in, and the stamp of the instance.
     pub(super) reader: Option<(Walk, Term)>,
     /// Locations that the current formula has claimed on the way here.
@@ -75,6 +79,8 @@ impl<'b, 'p> Builder<'b, 'p> {
             owner: Term::NOBODY,
             epoch: None,
             heir: Term::NOBODY,
+            scale: Term::WHOLE,
+            read_only: false,
             reader: None,
             claimed: Vec::new(),
             progressed: false,

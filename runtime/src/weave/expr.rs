@@ -1,39 +1,17 @@
 //! Evaluating expressions: statements for whatever can fail, then a term for the value.
 
-use germanium_ir::{BinOp, Diagnostic, Expr, ExprKind, Intrinsic, Name, Span, Type, UnOp};
+use germanium_ir::analysis::Adt;
+use germanium_ir::{BinOp, Diagnostic, Expr, ExprKind, Intrinsic, Name, Span, Type, UnOp, termination};
 
 use super::builder::{Builder, Mode};
-use super::plan::Plan;
+use super::collection::is_collection;
+use super::function::RESULT;
 use super::wording::{Fault, Reason};
-use super::{Result, Tables, Variant, unsupported};
-use crate::code::{Operator, Part, Procedure, Stmt, Term};
+use super::{Result, unsupported};
+use crate::code::{Operator, Part, Stmt, Term};
 
 /// Deeper terms are computed in steps, so that they stay readable and nothing has to recurse far into one.
 const MAX_TERM_DEPTH: usize = 6;
-
-/// A function's contract is precise and proved, so its body has no checks.
-pub(super) fn function(plan: &Plan, tables: &mut Tables, name: &str, tentative: bool) -> Result<Procedure> {
-    let function = plan.source.members.functions[name];
-    let Some(body) = &function.body else {
-        return Err(unsupported(function.span, format!("Function {name} has no body, so it cannot be run.")));
-    };
-    let mut b = Builder::new(plan, tables, name, function.span);
-    function.params.iter().for_each(|param| _ = b.local(param));
-    b.end_params();
-    let result = b.slot("result");
-    if !tentative {
-        let value = b.eval(body)?;
-        b.emit(Stmt::Assign(result, value));
-        return Ok(b.finish("function", vec![result]));
-    }
-    let defined = b.slot("defined");
-    b.tentatively(|b| {
-        let value = b.eval(body)?;
-        b.emit_all(vec![Stmt::Assign(result, value), Stmt::Assign(defined, Term::TRUE)]);
-        Ok(())
-    })?;
-    Ok(b.finish("try", vec![result, defined]))
-}
 
 impl Builder<'_, '_> {
     /// The term stays right until a variable or a field is assigned.
@@ -61,6 +39,11 @@ impl Builder<'_, '_> {
             }
             ExprKind::Bool(value) => Ok(Term::Const((*value).into())),
             ExprKind::Null => Ok(Term::NULL),
+            ExprKind::FullPerm => Ok(Term::WHOLE),
+            ExprKind::NoPerm => Ok(Term::Const(0)),
+            ExprKind::Wildcard => Ok(Term::WILDCARD),
+            ExprKind::Result => Ok(self.lookup(&RESULT.into(), expr.ty())),
+            ExprKind::Map(entries) => self.map(entries),
             ExprKind::Var(name) => Ok(self.lookup(name, expr.ty())),
             ExprKind::Unary(op, operand) => self.unary(expr, *op, operand),
             ExprKind::Binary(op, left, right) => self.binary(expr, *op, left, right),
@@ -127,15 +110,18 @@ impl Builder<'_, '_> {
     fn unary(&mut self, expr: &Expr, op: UnOp, operand: &Expr) -> Result<Term> {
         Ok(match op {
             UnOp::Not => self.eval(operand)?.negated(),
+            UnOp::Neg if *expr.ty() == Type::Perm => {
+                let value = self.pinned(operand)?;
+                self.negated_amount(value, expr.span())
+            }
             UnOp::Neg => {
                 let value = self.pinned(operand)?;
                 self.arithmetic(Operator::Sub, Operator::SubFits, Term::Const(0), value, expr.span())
             }
-            UnOp::Size => Term::Length(self.eval(operand)?.into()),
+            UnOp::Size | UnOp::MapDomain | UnOp::MapRange => self.collection_property(op, operand)?,
             UnOp::Wrap32 => self.modular(operand)?.wrapped(),
             UnOp::Checked32 if self.context.mode == Mode::Code => self.checked32(operand, expr.span())?,
             UnOp::Checked32 => self.eval(operand)?,
-            UnOp::MapDomain | UnOp::MapRange => return Err(self.cannot_run(expr, "A map")),
         })
     }
 
@@ -169,6 +155,7 @@ impl Builder<'_, '_> {
             _ if is_collection(left.ty()) || is_collection(right.ty()) || op == BinOp::Range => {
                 return self.collection_operator(expr, op, left, right);
             }
+            _ if [left.ty(), expr.ty()].contains(&&Type::Perm) => return self.amount_operator(expr, op, left, right),
             BinOp::Eq => Operator::Eq,
             BinOp::Ne => Operator::Ne,
             BinOp::Lt => Operator::Lt,
@@ -261,24 +248,12 @@ impl Builder<'_, '_> {
         Ok(Term::Slot(result))
     }
 
-    fn apply(&mut self, expr: &Expr, name: &Name, args: &[Expr]) -> Result<Term> {
-        let values = self.pinned_all(args)?;
-        self.frame_application(expr, name, args, &values)?;
-        let tentative = self.context.bail.is_some();
-        let targets: Vec<_> = (0..=usize::from(tentative)).map(|_| self.temporary()).collect();
-        self.within(|b| {
-            b.context.span = expr.span();
-            b.call(targets.clone(), Variant::Function { name: name.clone(), tentative }, values, None);
-            Ok(())
-        })?;
-        if let Some(&defined) = targets.get(1) {
-            self.guard(Term::Slot(defined), Fault::TooDeep, expr.span());
-        }
-        Ok(Term::Slot(targets[0]))
-    }
-
     fn apply_intrinsic(&mut self, expr: &Expr, name: &str, args: &[Expr]) -> Result<Term> {
-        match (&self.plan.source.members.domain_functions[name].1.intrinsic, args) {
+        let (domain, function) = self.plan.source.members.domain_functions[name];
+        if let Some(adt) = Adt::of(domain) {
+            return self.adt_function(&adt, function, args);
+        }
+        match (&function.intrinsic, args) {
             (Some(Intrinsic::StringLiteral(text)), []) => Ok(self.string(text)),
             (Some(Intrinsic::EmptyArray), []) => Ok(Term::Const(0)),
             (Some(Intrinsic::ArrayLength), [array]) => Ok(Term::Length(self.eval(array)?.into())),
@@ -306,15 +281,7 @@ fn depth(term: &Term) -> usize {
     1 + term.children().into_iter().map(depth).max().unwrap_or(0)
 }
 
-fn is_collection(ty: &Type) -> bool {
-    matches!(ty, Type::Seq(_) | Type::Set(_))
-}
-
-/// The elements of a collection must be equal exactly when their words are.
+/// A predicate instance has no value at run time.
 fn is_executable(ty: &Type) -> bool {
-    match ty {
-        Type::Int | Type::Bool | Type::Ref | Type::Domain(..) => true,
-        Type::Seq(element) | Type::Set(element) => matches!(**element, Type::Int | Type::Bool | Type::Ref),
-        Type::Perm | Type::Multiset(_) | Type::Map(..) | Type::Var(_) => false,
-    }
+    !matches!(ty, Type::Var(_)) && !termination::is_instance(ty)
 }

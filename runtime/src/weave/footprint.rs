@@ -1,29 +1,14 @@
 //! What a formula may mention, however far its predicates are unrolled.
 
+use germanium_ir::analysis::unrolled;
 use germanium_ir::{Expr, ExprKind, Name, Type};
 use rustc_hash::FxHashSet;
 
 use super::Source;
 
 impl Source<'_> {
-    /// Calls `f` on all within the formula, within the bodies of its predicates and within the preconditions of its
-    /// functions.
-    fn unrolled(&self, formula: &[Expr], mut f: impl FnMut(&Expr)) {
-        let mut pending: Vec<&Expr> = formula.iter().collect();
-        let mut seen = FxHashSet::default();
-        while let Some(expr) = pending.pop() {
-            f(expr);
-            expr.for_each_child(|child| pending.push(child));
-            match expr.kind() {
-                ExprKind::Predicate(name, _) if seen.insert(name) => {
-                    pending.extend(&self.members.predicates[&**name].body);
-                }
-                ExprKind::App { function, .. } if seen.insert(function) => {
-                    pending.extend(&self.members.functions[&**function].pres);
-                }
-                _ => {}
-            }
-        }
+    pub(super) fn unrolled(&self, formula: &[Expr], mut f: impl FnMut(&Expr)) {
+        unrolled(&self.members, &self.precision, formula, |expr| f(expr));
     }
 
     /// The fields that may be in the formula's exact footprint.

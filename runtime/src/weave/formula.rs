@@ -1,5 +1,6 @@
 //! Walking a formula, to assert it, to move its exact footprint, or to do both at once.
 
+use germanium_ir::analysis::name_of;
 use germanium_ir::{BinOp, Expr, ExprKind, Name, Quantifier};
 
 use super::builder::{Builder, Mode};
@@ -61,9 +62,7 @@ impl Builder<'_, '_> {
 
     fn walk_conjunct(&mut self, conjunct: &Expr, walk: Walk, tail: Option<&Tail>) -> Result<()> {
         match conjunct.kind() {
-            ExprKind::Acc(location, amount) if *amount.kind() == ExprKind::FullPerm => self.claim(location, walk, tail),
-            ExprKind::Acc(location, amount) if walk == Walk::Read => self.read_with(location, amount),
-            ExprKind::Acc(_, amount) => Err(self.cannot_run(amount, "A fraction of a permission")),
+            ExprKind::Acc(location, amount) => self.claim_amount(location, amount, walk, tail),
             // AssertIfA and AssertIfB
             ExprKind::Cond(condition, then, otherwise) if walk.checks() || !conjunct.is_pure() => {
                 self.either(condition, [then, otherwise], |b, arm| b.walk_last(arm, walk, tail))
@@ -77,8 +76,11 @@ impl Builder<'_, '_> {
                 b.walk_last(body, walk, tail)
             }),
             // One instance at a time, so that a failure can show its values.
-            ExprKind::Quantified(it) if it.quantifier == Quantifier::Forall && walk.checks() => {
-                self.enumerate(conjunct, it, &Term::FALSE, &|b, leaf| b.walk(leaf, walk))
+            ExprKind::Quantified(it)
+                if it.quantifier == Quantifier::Forall && (walk.checks() || !conjunct.is_pure()) =>
+            {
+                self.enumerate(conjunct, it, &Term::FALSE, &|b, leaf| b.walk(leaf, walk))?;
+                if walk.checks() { self.check_injective(conjunct, it) } else { Ok(()) }
             }
             ExprKind::Wand(..) => Err(self.cannot_run(conjunct, "A magic wand")),
             _ if conjunct.is_pure() && !walk.checks() => self.frame(conjunct),
@@ -105,29 +107,47 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    /// Any positive amount asks for the location, and none asks for nothing.
-    fn read_with(&mut self, location: &Expr, amount: &Expr) -> Result<()> {
-        match amount.kind() {
-            ExprKind::NoPerm => Ok(()),
-            ExprKind::Cond(condition, then, otherwise) => {
-                self.either(condition, [then, otherwise], |b, arm| b.read_with(location, arm))
+    /// An amount of `none` asks for nothing.
+    fn claim_amount(&mut self, location: &Expr, amount: &Expr, walk: Walk, tail: Option<&Tail>) -> Result<()> {
+        let value = self.pinned(amount)?;
+        if walk.checks() {
+            self.check(Term::binary(Operator::Ge, value.clone(), Term::Const(0)), Reason::Negative(amount));
+        }
+        let claim = |b: &mut Self| {
+            let scaled = if b.context.read_only { Term::WILDCARD } else { b.scaled(value.clone(), amount.span()) };
+            b.claim(location, scaled, walk, tail)
+        };
+        match Term::binary(Operator::Gt, value.clone(), Term::Const(0)) {
+            Term::TRUE => claim(self),
+            is_positive => {
+                // Its operands must be well-defined all the same.
+                if self.context.mode == Mode::Framing {
+                    self.frame_operands(location)?;
+                }
+                self.when(is_positive, claim)
             }
-            _ if is_positive(amount) => self.claim(location, Walk::Read, None),
-            _ => Err(self.cannot_run(amount, "An amount that may be zero")),
         }
     }
 
-    /// AssertAcc and AssertPredicate, or as much of them as the walk does.
-    pub(super) fn claim(&mut self, location: &Expr, walk: Walk, tail: Option<&Tail>) -> Result<()> {
+    /// AssertAcc and AssertPredicate, or as much of them as the walk does. The amount is positive. Of what is not shared,
+    /// any such amount is all.
+    pub(super) fn claim(&mut self, location: &Expr, amount: Term, walk: Walk, tail: Option<&Tail>) -> Result<()> {
+        let is_shared = name_of(location).is_some_and(|name| self.plan.is_shared(name));
+        let is_part = is_shared && amount != Term::WILDCARD;
         match location.kind() {
-            _ if walk == Walk::Read && self.context.claimed.contains(location) => return Ok(()),
+            _ if walk == Walk::Read && !is_part && self.context.claimed.contains(location) => return Ok(()),
             ExprKind::Field(receiver, field) => {
                 let object = self.pinned(receiver)?;
-                self.claim_field(location, &object, field, walk);
-                self.context.progressed |= walk != Walk::Read && self.plan.is_observed(field);
+                self.claim_field(location, &object, field, amount, walk);
+                self.context.progressed |= walk != Walk::Read && self.plan.is_observed(field) && !is_shared;
+            }
+            // The instance around it would keep only a wildcard of it.
+            ExprKind::Predicate(..) if walk == Walk::Read && is_part && self.context.reader.is_some() => {
+                return Err(self.cannot_run(location, "In an imprecise predicate, unfolding a part of another"));
             }
             ExprKind::Predicate(name, args) => {
-                let values = self.pinned_all(args)?;
+                let mut values = self.pinned_all(args)?;
+                values.extend(is_shared.then_some(amount));
                 match walk {
                     Walk::Read => self.aside(|b, walk| b.claim_instance(location, name, values, walk, None))?,
                     _ => self.claim_instance(location, name, values, walk, tail)?,
@@ -142,9 +162,12 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn claim_field(&mut self, location: &Expr, object: &Term, field: &Name, walk: Walk) {
+    pub(super) fn claim_field(&mut self, location: &Expr, object: &Term, field: &Name, amount: Term, walk: Walk) {
         if !self.plan.is_observed(field) {
             return;
+        }
+        if self.plan.is_shared(field) {
+            return self.claim_share(location, object, field, amount, walk);
         }
         let (part, value) = match walk {
             Walk::Read => {
@@ -196,10 +219,10 @@ impl Builder<'_, '_> {
             self.loop_back(tail, args);
             return Ok(());
         }
+        args.extend((walk.checks() || self.plan.is_shared(name)).then(|| self.context.owner.clone()));
         match walk {
-            Walk::Assert | Walk::AssertAside | Walk::Read => args.extend([self.context.owner.clone(), self.epoch()]),
-            Walk::Take => args.extend([self.context.owner.clone(), self.context.heir.clone()]),
-            Walk::Give => args.push(self.context.heir.clone()),
+            Walk::Assert | Walk::AssertAside | Walk::Read => args.push(self.epoch()),
+            Walk::Take | Walk::Give => args.push(self.context.heir.clone()),
             Walk::Withhold => {}
         }
         self.call(Vec::new(), Variant::Predicate { name: name.clone(), walk }, args, Some(instance));
@@ -213,14 +236,5 @@ impl Builder<'_, '_> {
     /// Only an imprecise formula may read what it does not frame itself.
     pub(super) fn mode_of(&self, formula: &[Expr]) -> Mode {
         if self.plan.source.precision.is_imprecise(formula) { Mode::Framing } else { Mode::Specification }
-    }
-}
-
-fn is_positive(amount: &Expr) -> bool {
-    match amount.kind() {
-        ExprKind::FullPerm | ExprKind::Wildcard => true,
-        ExprKind::Int(value) => *value > 0.into(),
-        ExprKind::Binary(BinOp::Fraction | BinOp::Mul | BinOp::Add, a, b) => is_positive(a) && is_positive(b),
-        _ => false,
     }
 }

@@ -10,7 +10,7 @@ use super::builder::{Builder, Mode};
 use super::formula::Walk;
 use super::wording::{Obligation, Reason};
 use crate::Checks;
-use crate::code::{Part, Primitive, Term};
+use crate::code::{Operator, Part, Primitive, Term};
 
 impl Builder<'_, '_> {
     /// Checks that the expression is framed. It evaluates no more than it must, so that a statement's checks all come
@@ -38,6 +38,12 @@ impl Builder<'_, '_> {
                 b.bind_let(var, value)?;
                 b.frame(body)
             }),
+            ExprKind::App { function, .. } if self.runs_checked(expr, function) => self.eval(expr).map(drop),
+            ExprKind::Acc(location, amount) => {
+                let value = self.eval(amount)?;
+                self.check(Term::binary(Operator::Ge, value, Term::Const(0)), Reason::Negative(amount));
+                self.frame_operands(location)
+            }
             ExprKind::App { function, args, .. } => {
                 let values = self.pinned_all(args)?;
                 self.frame_application(expr, function, args, &values)
@@ -46,19 +52,23 @@ impl Builder<'_, '_> {
                 self.frame_aside(expr)?;
                 self.frame(body)
             }
+            ExprKind::Old(_, inner) if self.frames_old() && needs_frame(inner) => self.eval(expr).map(drop),
             ExprKind::Old(..) => Ok(()),
             ExprKind::Quantified(_) if !needs_frame(expr) => Ok(()),
-            ExprKind::Quantified(it) => self.enumerate(expr, it, &Term::FALSE, &|b, leaf| b.frame(leaf)),
+            ExprKind::Quantified(it) => {
+                self.enumerate(expr, it, &Term::FALSE, &|b, leaf| b.frame(leaf))?;
+                self.check_injective(expr, it)
+            }
             ExprKind::ForPerm { .. } => self.eval(expr).map(drop),
             _ if expr.is_partial() => self.eval(expr).map(drop),
-            _ => {
-                let mut result = Ok(());
-                expr.for_each_child(|child| {
-                    result = std::mem::replace(&mut result, Ok(())).and_then(|()| self.frame(child))
-                });
-                result
-            }
+            _ => self.frame_operands(expr),
         }
+    }
+
+    pub(super) fn frame_operands(&mut self, expr: &Expr) -> Result<()> {
+        let mut operands = Vec::new();
+        expr.for_each_child(|child| operands.push(child));
+        operands.into_iter().try_for_each(|operand| self.frame(operand))
     }
 
     /// FrameField. Returns whether a null receiver has been ruled out.
@@ -66,13 +76,21 @@ impl Builder<'_, '_> {
         if !self.plan.is_observed(field) {
             return false;
         }
-        if let Some((walk @ (Walk::Give | Walk::Withhold), _)) = self.context.reader {
-            self.claim_field(location, object, field, walk);
-            return true;
+        let is_shared = self.plan.is_shared(field);
+        match self.context.reader {
+            Some((Walk::Give | Walk::Withhold, _)) if is_shared => {}
+            Some((walk @ (Walk::Give | Walk::Withhold), _)) => {
+                self.claim_field(location, object, field, Term::WHOLE, walk);
+                return true;
+            }
+            _ if is_shared => self.check_holds(object, field, Term::WILDCARD, Reason::NotOwned(location)),
+            _ => self.check_owned(object, field, Reason::NotOwned(location)),
         }
-        self.check_owned(object, field, Reason::NotOwned(location));
         if let Some((_, stamp)) = self.context.reader.clone() {
-            let mark = Term::Address(object.clone().into(), self.tables.word(field, Part::Mark));
+            let mark = match is_shared {
+                true => self.share_word(object, field, Part::Stamp),
+                false => Term::Address(object.clone().into(), self.tables.word(field, Part::Mark)),
+            };
             self.perform(Primitive::NoteRead, [mark, stamp]);
             self.noted_reads = true;
         }
@@ -95,7 +113,8 @@ impl Builder<'_, '_> {
         self.within(|b| {
             let known = b.context.claimed.clone();
             b.bind_formals(&function.params, values, args);
-            b.context.mode = Mode::Specification;
+            b.context.mode = if checks_permissions { b.mode_of(&function.pres) } else { Mode::Specification };
+            b.context.read_only = true;
             if b.context.obligation.is_some() {
                 let error = Error::ApplicationPrecondition(name.clone());
                 b.context.obligation = Some(Obligation { error, span: expr.span(), blame: function.blame.clone() });
@@ -126,7 +145,7 @@ impl Builder<'_, '_> {
     }
 
     /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check.
-    fn checks_side_conditions(&self) -> bool {
+    pub(super) fn checks_side_conditions(&self) -> bool {
         let source = self.plan.source;
         self.context.mode == Mode::Specification && source.checks == Checks::All && source.precision.is_gradual()
     }
@@ -168,5 +187,5 @@ fn values_of(assertion: &Expr) -> Expr {
 }
 
 pub(super) fn needs_frame(expr: &Expr) -> bool {
-    expr.contains(&Expr::is_partial)
+    !expr.is_pure() || expr.contains(&Expr::is_partial)
 }

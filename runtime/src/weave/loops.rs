@@ -136,6 +136,7 @@ impl<'p> MethodWeaver<'_, 'p> {
         };
         let next = self.b.compute(Primitive::Tick, []);
         self.consume_invariant(index, Point::LoopBack, Error::InvariantNotPreserved, Transfer::To(next.clone()))?;
+        self.b.end_frame(Term::Slot(owner));
         self.b.emit(Stmt::Assign(owner, next));
         Ok(())
     }
@@ -144,7 +145,8 @@ impl<'p> MethodWeaver<'_, 'p> {
     fn leave_loop(&mut self, index: usize, by_condition: bool) -> Result<()> {
         match (self.loops[&index], self.owner_in(self.around(index))) {
             (LoopFrame::Shared(Some(height)), _) => self.b.readmit(height),
-            (LoopFrame::Exact(_), Some(outside)) if by_condition => {
+            (LoopFrame::Exact(owner), Some(outside)) if by_condition => {
+                self.b.context.owner = owner.map_or(Term::NOBODY, Term::Slot);
                 let (clauses, blame) = (self.body.cfg.loops[index].invariants, blame(Error::InvariantNotPreserved));
                 self.b.give(&Specification { clauses, blame: &blame, arguments: None }, outside)?;
             }

@@ -84,7 +84,12 @@ impl<'b, 'p> MethodWeaver<'b, 'p> {
         self.b.emit(Stmt::Label(self.exit));
         self.b.context.span = method.span;
         self.settle_in(&[]);
+        let bequeaths = heir.is_some() && plan.returns_all(method);
         self.leave(heir)?;
+        if let Some(owner) = self.owner.filter(|_| !plan.shares_frame(method) && !bequeaths) {
+            self.b.end_frame(Term::Slot(owner));
+        }
+        self.b.forget_heaps();
         Ok(results)
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Procedures are woven on demand, starting from the entry, so only what a run can reach has to be executable.
 
+mod amount;
 mod builder;
 mod call;
 mod collection;
@@ -10,6 +11,7 @@ mod expr;
 mod footprint;
 mod formula;
 mod framing;
+mod function;
 mod library;
 mod loops;
 mod method;
@@ -23,7 +25,7 @@ mod wording;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use germanium_ir::analysis::{Members, Precision};
+use germanium_ir::analysis::{Members, Precision, Sharing};
 use germanium_ir::print::Notation;
 use germanium_ir::residual::Residual;
 use germanium_ir::{Diagnostic, DiagnosticKind, Method, Name, Program, SourceMap, Span};
@@ -42,6 +44,7 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 struct Source<'p> {
     members: Members<'p>,
     precision: Precision,
+    sharing: Sharing,
     side_conditions: SideConditions,
     checks: Checks,
     notation: &'p dyn Notation,
@@ -72,6 +75,11 @@ enum Variant {
         name: Name,
         tentative: bool,
     },
+    /// An imprecise function with its checks.
+    CheckedFunction {
+        name: Name,
+        reader: Option<Walk>,
+    },
     Predicate {
         name: Name,
         walk: Walk,
@@ -85,9 +93,11 @@ pub(crate) fn weave(
     notation: &dyn Notation,
     sources: &SourceMap,
 ) -> Result<Code> {
+    let (members, precision) = (Members::of(program), Precision::of(program));
     let source = Source {
-        members: Members::of(program),
-        precision: Precision::of(program),
+        sharing: Sharing::of(program, &members, &precision),
+        members,
+        precision,
         side_conditions: SideConditions::of(program),
         checks,
         notation,
@@ -104,7 +114,8 @@ pub(crate) fn weave(
         procedures.push(match variant {
             Variant::Start => call::start(&plan, &mut tables, entry)?,
             Variant::Method { name, repays } => method::weave(&plan, &mut tables, &name, repays)?,
-            Variant::Function { name, tentative } => expr::function(&plan, &mut tables, &name, tentative)?,
+            Variant::Function { name, tentative } => function::plain(&plan, &mut tables, &name, tentative)?,
+            Variant::CheckedFunction { name, reader } => function::checked(&plan, &mut tables, &name, reader)?,
             Variant::Predicate { name, walk } => predicate::weave(&plan, &mut tables, &name, walk)?,
         });
     }
@@ -114,7 +125,7 @@ pub(crate) fn weave(
         sites: tables.sites.into_iter().collect(),
         layout: Layout::new(tables.fields.iter().map(|name| name.to_string()).collect(), tables.words),
         strings: tables.strings.into_iter().collect(),
-        results: entry.results.iter().map(|result| wording::format(&result.ty)).collect(),
+        results: entry.results.iter().map(|result| source.format(&result.ty)).collect(),
         null: notation.expr(&germanium_ir::Expr::null(Span::NONE)),
     })
 }

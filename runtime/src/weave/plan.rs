@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use germanium_ir::cfg::{BlockId, Cfg, Edge, Instruction};
 use germanium_ir::residual::{CheckKind, Point, Residual, Step};
-use germanium_ir::{Block, Expr, Method, Name, Numbering, Stmt, StmtId, StmtKind};
+use germanium_ir::{Block, Expr, ExprKind, Method, Name, Numbering, Stmt, StmtId, StmtKind};
 use indexmap::IndexMap;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,6 +20,7 @@ pub(super) struct Plan<'p> {
     /// The reachable methods that have a body.
     pub(super) bodies: IndexMap<&'p str, Body<'p>>,
     observed: FxHashSet<Name>,
+    residuals: &'p BTreeMap<Name, Residual>,
     /// Whether the run leaves out checks that the proof relies on, so that code may come upon a null receiver.
     pub(super) omits_checks: bool,
 }
@@ -46,8 +47,13 @@ impl<'p> Plan<'p> {
         entry: &'p Method,
         residuals: &'p BTreeMap<Name, Residual>,
     ) -> Result<Plan<'p>> {
-        let mut plan =
-            Plan { source, bodies: IndexMap::new(), observed: source.fields(&entry.pres), omits_checks: false };
+        let mut plan = Plan {
+            source,
+            bodies: IndexMap::new(),
+            observed: source.fields(&entry.pres),
+            residuals,
+            omits_checks: false,
+        };
         let mut pending = vec![entry];
         while let Some(method) = pending.pop() {
             if let (Some(block), false) = (&method.body, plan.bodies.contains_key(&*method.name)) {
@@ -88,6 +94,30 @@ impl<'p> Plan<'p> {
         self.source.checks == Checks::All || self.observed.contains(field)
     }
 
+    pub(super) fn is_shared(&self, field_or_predicate: &Name) -> bool {
+        self.source.sharing.is_shared(field_or_predicate)
+    }
+
+    /// Whether some frame may have a share of a field.
+    pub(super) fn tracks_shares(&self) -> bool {
+        self.source.members.fields.values().any(|it| self.is_shared(&it.name) && self.is_observed(&it.name))
+    }
+
+    pub(super) fn residual(&self, function: &Name) -> Option<&'p Residual> {
+        self.residuals.get(function)
+    }
+
+    /// Whether the application may come upon a check that verification left in a function.
+    pub(super) fn may_fail(&self, application: &Expr) -> bool {
+        let mut has_checks = false;
+        self.source.unrolled(std::slice::from_ref(application), |it| {
+            if let ExprKind::App { function, .. } = it.kind() {
+                has_checks |= self.residual(function).is_some_and(|it| !it.steps.is_empty());
+            }
+        });
+        has_checks
+    }
+
     /// Whether moving the formula's footprint could make a difference to a check.
     pub(super) fn matters(&self, formula: &[Expr]) -> bool {
         formula.iter().any(|clause| !clause.is_pure()) && self.reaches_observed(formula)
@@ -109,6 +139,11 @@ impl<'p> Plan<'p> {
                 if check.kind != CheckKind::Value || (check.defines().is_some() && !fields.is_empty()) {
                     self.observed.extend(fields);
                     body.observe(body.loops_at(point));
+                    // It looks at the frame of an earlier state too.
+                    if check.subject.contains(&|it| matches!(it.kind(), ExprKind::Old(..))) {
+                        body.observes = true;
+                        body.observing_loops.fill(true);
+                    }
                 }
             }
         }

@@ -11,7 +11,7 @@ use super::formula::Walk;
 use super::plan::Plan;
 use super::wording::Reason;
 use super::{Result, Tables};
-use crate::code::{Label, Primitive, Procedure, Slot, Stmt, Term};
+use crate::code::{Label, Primitive, Procedure, Settling, Slot, Stmt, Term};
 
 /// Lets a predicate that ends in an instance of itself loop, so that a list needs no stack.
 pub(super) struct Tail {
@@ -24,8 +24,13 @@ pub(super) fn weave(plan: &Plan, tables: &mut Tables, name: &Name, walk: Walk) -
     let predicate = plan.source.members.predicates[&**name];
     let body = predicate.body.as_ref().expect("an instance without a body is refused");
     let mut b = Builder::new(plan, tables, name, predicate.span);
-    let params = predicate.params.iter().map(|param| b.local(param)).collect();
-    if walk.checks() {
+    let mut params = Vec::from_iter(predicate.params.iter().map(|param| b.local(param)));
+    if plan.is_shared(name) {
+        let scale = b.slot("scale");
+        params.push(scale);
+        b.context.scale = Term::Slot(scale);
+    }
+    if walk.checks() || plan.is_shared(name) {
         b.context.owner = Term::Slot(b.slot("owner"));
     }
     match walk {
@@ -64,8 +69,14 @@ impl Builder<'_, '_> {
         self.emit(Stmt::Label(tail.start));
         self.compute_into(stamp, Primitive::Tick, []);
         self.emit_all(stmts);
-        let saving = Term::Const((walk == Walk::AssertAside).into());
-        let separate = self.compute(Primitive::SettleReads, [count, self.epoch(), saving]);
+        let how = match walk {
+            Walk::AssertAside => Settling::ClaimAside,
+            Walk::Withhold => Settling::Withhold,
+            Walk::Give => Settling::Leak,
+            Walk::Assert | Walk::Take | Walk::Read => Settling::Claim,
+        };
+        let (epoch, owner) = (self.context.epoch.clone().unwrap_or(Term::Const(0)), self.context.owner.clone());
+        let separate = self.compute(Primitive::SettleReads, [count, epoch, Term::Const(how as i64), owner]);
         self.check(separate, Reason::ReadOverlaps(body));
         Ok(())
     }

@@ -1,13 +1,14 @@
 //! Quantifiers, as loops.
 
 use germanium_ir::analysis::{Enumeration, Stage};
-use germanium_ir::{Expr, Local, Quantified, Quantifier};
+use germanium_ir::{BinOp, Expr, ExprKind, Local, Quantified, Quantifier};
 
 use super::Result;
 use super::builder::{Builder, Mode};
 use super::collection::length;
 use super::framing::needs_frame;
-use crate::code::{Operator, Stmt, Term};
+use super::wording::Reason;
+use crate::code::{Operator, Primitive, Stmt, Term};
 
 /// What is done for each choice of the variables, with the quantifier's leaf.
 type Body<'f, 'b, 'p> = &'f dyn Fn(&mut Builder<'b, 'p>, &Expr) -> Result<()>;
@@ -26,6 +27,51 @@ impl<'b, 'p> Builder<'b, 'p> {
             Ok(())
         })?;
         Ok(Term::Slot(result))
+    }
+
+    /// No two choices of a quantified permission's variables may give the same location.
+    pub(super) fn check_injective(&mut self, expr: &Expr, quantified: &Quantified) -> Result<()> {
+        if expr.is_pure() || !self.plan.source.precision.is_gradual() {
+            return Ok(());
+        }
+        for part in quantified.parts() {
+            let ExprKind::Acc(location, amount) = part.leaf.kind() else { continue };
+            let (vars, mut args) = (part.vars(), Vec::new());
+            location.for_each_child(|arg| args.push(arg));
+            if vars.iter().all(|var| args.contains(&&Expr::var(var, var.span))) {
+                continue;
+            }
+            let each = Quantified { vars, body: part.around(part.leaf.clone(), expr.span()), ..quantified.clone() };
+            let epoch = self.compute(Primitive::Tick, []);
+            self.within(|b| {
+                b.context.mode = Mode::Specification;
+                b.enumerate(expr, &each, &Term::FALSE, &|b, leaf| {
+                    b.under_guards(leaf, &|b| {
+                        let is_positive = Term::binary(Operator::Gt, b.eval(amount)?, Term::Const(0));
+                        b.when(is_positive, |b| {
+                            let words = args.iter().map(|arg| b.member(arg)).collect::<Result<Vec<_>>>()?;
+                            let key = b.tuple(words.len().max(1), words.into_iter().enumerate().collect());
+                            let is_new = b.compute(Primitive::FirstSight, [key, epoch.clone()]);
+                            b.check(is_new, Reason::NotInjective(location));
+                            Ok(())
+                        })
+                    })
+                })
+            })?;
+        }
+        Ok(())
+    }
+
+    fn under_guards(&mut self, assertion: &Expr, body: &dyn Fn(&mut Self) -> Result<()>) -> Result<()> {
+        match assertion.kind() {
+            ExprKind::Binary(BinOp::Implies, guard, rest) => {
+                self.eval(guard).and_then(|guard| self.when(guard, |b| b.under_guards(rest, body)))
+            }
+            ExprKind::Let { var, value, body: rest } => {
+                self.bind_let(var, value).and_then(|()| self.under_guards(rest, body))
+            }
+            _ => body(self),
+        }
     }
 
     /// Does the body for each choice of the variables that the guard admits, until `done` holds.

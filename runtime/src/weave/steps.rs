@@ -47,7 +47,7 @@ impl Builder<'_, '_> {
                 Ok(())
             }
             Action::Check(check) => b.residual_check(check),
-            Action::Exclude(location) => b.claim(location, Walk::Withhold, None),
+            Action::Exclude(location) => b.walk(&as_assertion(location), Walk::Withhold),
         })
     }
 
@@ -68,10 +68,19 @@ impl Builder<'_, '_> {
                 Some(reason) => self.eval(subject).map(|holds| self.check(holds, reason)),
                 None => self.walk(subject, Walk::Read),
             },
-            CheckKind::Permission | CheckKind::Predicate => self.claim(subject, Walk::Read, None),
-            CheckKind::Separation => self.claim(subject, Walk::Assert, None),
+            // Its members must be separate from each other.
+            CheckKind::Permission | CheckKind::Predicate if matches!(subject.kind(), ExprKind::Quantified(_)) => {
+                self.aside(|b, walk| b.walk(subject, walk))
+            }
+            CheckKind::Permission | CheckKind::Predicate => self.walk(&as_assertion(subject), Walk::Read),
+            CheckKind::Separation => self.walk(&as_assertion(subject), Walk::Assert),
         }
     }
+}
+
+/// A location stands for all of it.
+fn as_assertion(subject: &Expr) -> Expr {
+    if subject.is_resource() { Expr::acc(subject.clone(), subject.span()) } else { subject.clone() }
 }
 
 /// A formula over what is captured before the point, which holds at least on the paths that need one of the checks.
@@ -106,7 +115,7 @@ fn captured_by(step: &Step) -> Option<&Name> {
     if let Action::Capture { local, .. } = &step.action { Some(&local.name) } else { None }
 }
 
-fn check_of(step: &Step) -> Option<&Check> {
+pub(super) fn check_of(step: &Step) -> Option<&Check> {
     if let Action::Check(check) = &step.action { Some(check) } else { None }
 }
 
@@ -153,6 +162,7 @@ impl SideConditions {
             ExprKind::Binary(BinOp::Ge | BinOp::Lt, it, _) if self.indices.contains(&subject.span()) => {
                 Some(Reason::OutOfBounds(it))
             }
+            ExprKind::Binary(BinOp::In, it, _) if self.indices.contains(&subject.span()) => Some(Reason::NoKey(it)),
             _ => None,
         }
     }

@@ -3,10 +3,12 @@
 use germanium_ir::cfg::Edge;
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
-use germanium_ir::{self as ir, Block, Expr, ExprKind, Local, Name, Span, StmtId, StmtKind};
+use germanium_ir::{self as ir, Block, Expr, ExprKind, Local, Name, Span, StmtId, StmtKind, termination};
+use indexmap::IndexSet;
 
 use super::builder::Mode;
 use super::consume::{Specification, Transfer};
+use super::formula::Walk;
 use super::method::MethodWeaver;
 use super::wording::{Fault, Obligation};
 use super::{Result, unsupported};
@@ -65,6 +67,10 @@ impl<'p> MethodWeaver<'_, 'p> {
 
     fn simple(&mut self, stmt: &'p ir::Stmt, id: StmtId) -> Result<()> {
         match &stmt.kind {
+            // It is a termination measure, which only a proof compares.
+            StmtKind::Assign { target, value } if termination::is_instance(&target.ty) => {
+                self.operands(stmt, id, Error::Assignment, &[value])
+            }
             StmtKind::Assign { target, value } => {
                 self.operands(stmt, id, Error::Assignment, &[value])?;
                 let (value, target) = (self.b.eval(value)?, self.b.local(target));
@@ -83,6 +89,11 @@ impl<'p> MethodWeaver<'_, 'p> {
                 let holds = self.b.eval(unless)?;
                 self.b.guard(holds, Fault::Trap(message), stmt.span);
                 Ok(())
+            }
+            // With any order but a standard one, it has been proved.
+            StmtKind::Assert(claim) if termination::is_obligation(stmt) => {
+                let spelt = termination::spelt_out(&self.b.plan.source.members, claim);
+                self.ghost(stmt, id, Error::Assert, &spelt.unwrap_or_else(|| Expr::bool(true, stmt.span)))
             }
             StmtKind::Assert(formula) => self.ghost(stmt, id, Error::Assert, formula),
             StmtKind::Exhale(formula) => self.ghost(stmt, id, Error::Exhale, formula),
@@ -115,6 +126,10 @@ impl<'p> MethodWeaver<'_, 'p> {
     fn assign_field(&mut self, stmt: &ir::Stmt, id: StmtId, location: &Expr, value: &Expr) -> Result<()> {
         let ExprKind::Field(receiver, field) = location.kind() else { return Err(self.cannot_run("This assignment")) };
         self.operands(stmt, id, Error::Assignment, &[receiver, value, location])?;
+        if self.b.plan.source.checks == Checks::All && self.b.plan.is_shared(field) {
+            let obligation = Obligation { error: Error::Assignment, span: stmt.span, blame: stmt.blame.clone() };
+            self.b.obliged(obligation, Mode::Specification, |b| b.claim(location, Term::WHOLE, Walk::Read, None))?;
+        }
         let (object, value) = (self.b.pinned(receiver)?, self.b.eval(value)?);
         self.b.dereference(location, &object);
         let word = self.b.tables.word(field, Part::Value);
@@ -126,7 +141,15 @@ impl<'p> MethodWeaver<'_, 'p> {
     fn new_object(&mut self, target: &Local, fields: &[Name]) {
         let (object, plan) = (self.b.allocate(Primitive::NewObject, []), self.b.plan);
         if self.is_tracked() {
-            for field in fields.iter().filter(|field| plan.is_observed(field)) {
+            for field in IndexSet::<&Name>::from_iter(fields.iter().filter(|field| plan.is_observed(field))) {
+                if plan.is_shared(field) {
+                    let shares = self.b.share_word(&object, field, Part::Shares);
+                    self.b.perform(
+                        Primitive::MoveShare,
+                        [shares, Term::WHOLE, Term::NOBODY, self.b.context.owner.clone()],
+                    );
+                    continue;
+                }
                 let word = self.b.tables.word(field, Part::Owner);
                 self.b.emit(Stmt::Store { object: object.clone(), word, value: self.b.context.owner.clone() });
             }

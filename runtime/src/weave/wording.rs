@@ -1,10 +1,12 @@
 //! Stopping a run, and what is said then.
 
+use germanium_ir::analysis::Adt;
 use germanium_ir::failure::Error;
 use germanium_ir::{Blame, Expr, ExprKind, Span, Type};
 
 use super::builder::{Builder, Mode};
-use super::{Result, Variant};
+use super::function::RESULT;
+use super::{Result, Source, Variant};
 use crate::code::limits::SHOWN_VALUES;
 use crate::code::{Format, Operator, Part, Shown, Site, Slot, Stmt, Term, Wording};
 use crate::{Place, StopKind};
@@ -31,12 +33,21 @@ pub(super) enum Reason<'e> {
     ZeroDivisor(&'e Expr),
     /// With the index.
     OutOfBounds(&'e Expr),
+    NoKey(&'e Expr),
+    /// With a location of which a part may be held.
+    TooLittle(&'e Expr),
+    /// With the amount.
+    Negative(&'e Expr),
+    NotInjective(&'e Expr),
+    /// With the `old` expression.
+    NoEarlierValue(&'e Expr),
 }
 
 /// A run-time error.
 #[derive(Clone, Copy)]
 pub(super) enum Fault<'t> {
     Overflow(u8),
+    TooFine,
     ZeroDivisor,
     Shift,
     Null,
@@ -128,8 +139,15 @@ impl Builder<'_, '_> {
     fn check_site(&mut self, reason: Reason) -> (usize, Vec<Term>) {
         let mut values = Values::default();
         match (reason, reason.subject().kind()) {
-            (Reason::ReadOverlaps(_), _) => {}
-            (Reason::False(_) | Reason::ZeroDivisor(_) | Reason::OutOfBounds(_), _) => {
+            (Reason::ReadOverlaps(_) | Reason::NoEarlierValue(_), _) => {}
+            (
+                Reason::False(_)
+                | Reason::ZeroDivisor(_)
+                | Reason::OutOfBounds(_)
+                | Reason::NoKey(_)
+                | Reason::Negative(_),
+                _,
+            ) => {
                 self.gather(reason.subject(), &mut values);
             }
             _ => reason.subject().for_each_child(|operand| _ = self.gather(operand, &mut values)),
@@ -161,6 +179,7 @@ impl Builder<'_, '_> {
         let (term, receiver) = match expr.kind() {
             _ if values.shown.len() == SHOWN_VALUES => return None,
             ExprKind::Var(name) => (self.lookup(name, expr.ty()), None),
+            ExprKind::Result => (self.lookup(&RESULT.into(), expr.ty()), None),
             ExprKind::Old(..) => (self.hoisted.value(expr)?, None),
             ExprKind::Field(receiver, field) => {
                 let index = self.gather(receiver, values)?;
@@ -172,12 +191,13 @@ impl Builder<'_, '_> {
             }
             _ => return None,
         };
-        if matches!(term, Term::Const(_)) || values.shown.len() == SHOWN_VALUES {
+        let format = self.plan.source.format(expr.ty());
+        if matches!(term, Term::Const(_)) || format == Format::Opaque || values.shown.len() == SHOWN_VALUES {
             return None;
         }
         let name = self.show(expr);
         values.shown.iter().position(|it| it.name == name).or_else(|| {
-            values.shown.push(Shown { name, format: format(expr.ty()), receiver });
+            values.shown.push(Shown { name, format, receiver });
             values.terms.push(term);
             Some(values.terms.len() - 1)
         })
@@ -213,6 +233,7 @@ impl Builder<'_, '_> {
             Error::Postcondition(it) => format!("The postcondition of {} does not hold.", notation.member(it)),
             Error::InvariantNotEstablished(_) => "The loop invariant does not hold on entry.".into(),
             Error::InvariantNotPreserved(_) => "The loop invariant is not preserved.".into(),
+            Error::FunctionNotWellformed => format!("{} cannot be evaluated.", self.member),
             Error::Fold(it) => format!("{} cannot be folded.", notation.expr(it)),
             Error::Unfold(it) => format!("{} cannot be unfolded.", notation.expr(it)),
             other => other.text(notation),
@@ -230,6 +251,13 @@ impl Builder<'_, '_> {
             Reason::NotAvailable(_) => {
                 Wording::new(PERMISSION, format!("Permission to {it} is missing, or is claimed twice."))
             }
+            Reason::TooLittle(_) => Wording::new(PERMISSION, format!("There is not enough permission to {it}.")),
+            Reason::NoEarlierValue(_) => {
+                Wording::new(PERMISSION, format!("{it} could not be evaluated in that state."))
+            }
+            Reason::Negative(_) => Wording::new("negative.permission", format!("The amount {it} is negative.")),
+            Reason::NotInjective(_) => Wording::new("qp.not.injective", format!("The quantifier names {it} twice.")),
+            Reason::NoKey(_) => Wording::new("map.key.contains", format!("The map has no key {it}.")),
             Reason::ReadOverlaps(_) => {
                 Wording::new(PERMISSION, format!("{} reads a field that another conjunct claims.", self.member))
             }
@@ -265,7 +293,8 @@ impl<'e> Reason<'e> {
     fn subject(self) -> &'e Expr {
         use Reason::*;
         let (False(it) | NotOwned(it) | ClaimedTwice(it) | NotAvailable(it) | ReadOverlaps(it) | Endless(it)
-        | ZeroDivisor(it) | OutOfBounds(it)) = self;
+        | ZeroDivisor(it) | OutOfBounds(it) | NoKey(it) | TooLittle(it) | Negative(it) | NotInjective(it)
+        | NoEarlierValue(it)) = self;
         it
     }
 }
@@ -274,6 +303,7 @@ impl Fault<'_> {
     fn wording(self) -> Wording {
         match self {
             Fault::Overflow(bits) => Wording::new("overflow", format!("The result does not fit in {bits} bits.")),
+            Fault::TooFine => Wording::new("overflow", "A numerator or a denominator does not fit in 31 bits."),
             Fault::ZeroDivisor => Wording::new("division.by.zero", "The divisor is zero."),
             Fault::Shift => Wording::new("shift.distance", "The distance of a shift is not between 0 and 31."),
             Fault::Null => Wording::new("null.dereference", "A null pointer is dereferenced."),
@@ -287,12 +317,19 @@ impl Fault<'_> {
     }
 }
 
-pub(super) fn format(ty: &Type) -> Format {
-    match ty {
-        Type::Int | Type::Perm => Format::Int,
-        Type::Bool => Format::Bool,
-        Type::Ref => Format::Ref,
-        _ => Format::Row,
+impl Source<'_> {
+    pub(super) fn format(&self, ty: &Type) -> Format {
+        match ty {
+            Type::Int => Format::Int,
+            Type::Perm => Format::Amount,
+            Type::Bool => Format::Bool,
+            Type::Ref => Format::Ref,
+            Type::Map(..) => Format::Opaque,
+            Type::Domain(name, _) if self.members.domains.get(&**name).copied().and_then(Adt::of).is_some() => {
+                Format::Opaque
+            }
+            _ => Format::Row,
+        }
     }
 }
 

@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use germanium_ir::analysis::Enumeration;
 use germanium_ir::residual::{self, Action, Check, CheckKind, Point};
-use germanium_ir::{Expr, ExprKind, Name, Span};
+use germanium_ir::{BinOp, Expr, ExprKind, Local, Span, Type};
 
 use super::Recorder;
 use crate::outcome::{Result, Stop, unsupported};
@@ -14,7 +13,7 @@ use crate::state::{Checking, Env, State, Whole};
 impl Recorder<'_, '_> {
     /// Moves the path to a point; what is recorded from now on runs there.
     pub(crate) fn enter(&mut self, state: &mut State, point: Point) {
-        if self.context.precision.is_gradual() && state.path.depth == 0 {
+        if self.is_active && state.path.depth == 0 {
             state.recording.point = Some(point);
             state.recording.steps.clear();
             state.recording.partial.clear();
@@ -27,43 +26,34 @@ impl Recorder<'_, '_> {
         let is_foreign_old = env.old.is_some() && expr.contains(&|part| matches!(part.kind(), ExprKind::Old(..)));
         let resolved =
             env.actuals.resolve(expr).filter(|_| env.bound.is_empty() && env.moment.is_none() && !is_foreign_old)?;
-        self.is_runnable(&resolved, &mut Vec::new()).then_some(resolved)
+        let scaled = if env.scale.is_some() { scaled(&resolved, env.factor.as_ref())? } else { resolved };
+        self.is_runnable(&scaled).then_some(scaled)
     }
 
-    /// Whether a run can evaluate the expression, and the bodies of the functions and predicates in it.
-    pub(super) fn is_runnable(&self, expr: &Expr, entered: &mut Vec<Name>) -> bool {
-        let members = &self.context.members;
-        let (name, body) = match expr.kind() {
-            ExprKind::Quantified(it) => {
-                return expr.is_pure() && Enumeration::of(it).is_some() && self.is_runnable(&it.body, entered);
-            }
-            ExprKind::ForPerm { .. } | ExprKind::CurrentPerm(_) | ExprKind::Wand(..) | ExprKind::InhaleExhale(..) => {
-                return false;
-            }
-            ExprKind::Acc(_, amount) if *amount.kind() != ExprKind::FullPerm => return false,
-            ExprKind::DomainApp { function, .. } if members.domain_functions[&**function].1.intrinsic.is_none() => {
-                return false;
-            }
-            ExprKind::Unfolding(_, body) | ExprKind::Asserting(_, body) => return self.is_runnable(body, entered),
-            ExprKind::App { function, .. } => (Some(function), members.functions[&**function].body.as_ref()),
-            ExprKind::Predicate(predicate, _) => (Some(predicate), members.predicates[&**predicate].body.as_ref()),
-            _ => (None, None),
-        };
-        let mut runnable = true;
-        if let Some(name) = name.filter(|name| !entered.contains(name)) {
-            entered.push(name.clone());
-            runnable = body.is_some_and(|body| self.is_runnable(body, entered));
+    /// The amount of an instance in the method's own terms, which scales the instance's body.
+    pub(crate) fn factor(&self, env: &Env, acc: &Expr) -> Option<Expr> {
+        match self.is_active.then(|| self.in_own_terms(env, acc))??.kind() {
+            ExprKind::Acc(_, amount) => Some(amount.clone()),
+            _ => None,
         }
-        expr.for_each_child(|child| runnable = runnable && self.is_runnable(child, entered));
-        runnable
+    }
+
+    /// Whether a check could stand for an obligation about the expression.
+    pub(crate) fn can_check(&self, state: &State, env: &Env, expr: &Expr) -> bool {
+        let (is_known, conditions) = match &env.whole {
+            Some(whole) => (whole.subject.is_some(), whole.conditions),
+            None => (self.in_own_terms(env, expr).is_some(), usize::MAX),
+        };
+        env.checking == Checking::Established
+            || (is_known && state.recording.conditions.iter().take(conditions).all(Option::is_some))
     }
 
     /// The environment inside an expression whose obligations, if any is not proved, become one check of all of it.
     pub(crate) fn as_whole<'e>(&self, state: &State, env: &'e Env, expr: &Expr) -> Cow<'e, Env> {
-        if !self.context.precision.is_gradual() || env.whole.is_some() || env.checking != Checking::Now {
+        if !self.is_active || env.whole.is_some() || env.checking != Checking::Now {
             return Cow::Borrowed(env);
         }
-        let subject = self.in_own_terms(env, expr).map(|it| residual::defined(&it));
+        let subject = self.in_own_terms(env, &residual::defined(expr));
         let whole = Whole { subject, site: env.site.clone(), conditions: state.recording.conditions.len() };
         Cow::Owned(Env { whole: Some(Rc::new(whole)), ..env.clone() })
     }
@@ -78,17 +68,8 @@ impl Recorder<'_, '_> {
     }
 
     pub(super) fn record_check(&mut self, state: &mut State, env: &Env, kind: CheckKind, subject: &Expr) -> Result<()> {
-        if env.checking == Checking::Past {
-            return Err(unsupported(
-                subject.span(),
-                "A run-time check of an earlier state is not supported; specify it in the precondition.",
-            ));
-        }
-        if let Some(whole) = &env.whole {
-            return self.record_whole(state, env, whole, subject.span());
-        }
-        let resolved = self.in_own_terms(env, subject).ok_or_else(|| not_runnable(subject.span()))?;
-        self.record_step(state, env, kind, resolved, 0)
+        let resolved = env.whole.is_none().then(|| self.in_own_terms(env, subject)).flatten();
+        self.record_resolved(state, env, kind, resolved.map(bare), 0).map_err(|_| not_runnable(subject.span()))
     }
 
     pub(super) fn record_separation(
@@ -98,17 +79,28 @@ impl Recorder<'_, '_> {
         subject: Option<Expr>,
         occurrence: usize,
     ) -> Result<()> {
-        // All separation checks of a point are about one formula.
-        if state.path.depth > 0 {
+        // All separation checks of a point are about one formula. A run takes a function's amounts for wildcards.
+        let is_covered = env.whole.is_some() && !self.context.options.respect_function_pre_perm_amounts;
+        if state.path.depth > 0 && !is_covered {
             return Err(unsupported(env.site.span, "A check of separation inside an expression is not supported."));
         }
-        self.record_step(
-            state,
-            env,
-            CheckKind::Separation,
-            subject.ok_or_else(|| not_runnable(env.site.span))?,
-            occurrence,
-        )
+        self.record_resolved(state, env, CheckKind::Separation, subject, occurrence)
+    }
+
+    fn record_resolved(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        kind: CheckKind,
+        subject: Option<Expr>,
+        occurrence: usize,
+    ) -> Result<()> {
+        match (&env.whole, subject) {
+            _ if env.checking == Checking::Impossible => Err(not_runnable(env.site.span)),
+            (Some(whole), _) => self.record_whole(state, env, whole, env.site.span),
+            (None, Some(subject)) => self.record_step(state, env, kind, subject, occurrence),
+            (None, None) => Err(not_runnable(env.site.span)),
+        }
     }
 
     fn record_step(
@@ -128,7 +120,7 @@ impl Recorder<'_, '_> {
 
     /// Notes the guard of a scope that has just been opened; `None` if the program has no expression for it.
     pub(crate) fn note_condition(&mut self, state: &mut State, env: &Env, condition: Option<(&Expr, bool)>) {
-        if self.context.precision.is_gradual() {
+        if self.is_active {
             let in_own_terms = |(expr, taken): (&Expr, bool)| {
                 self.in_own_terms(env, expr).map(|it| if taken { it } else { it.negated() })
             };
@@ -138,7 +130,7 @@ impl Recorder<'_, '_> {
 
     /// A hidden local that holds the expression's current value from now on. It costs nothing unless a check needs it.
     pub(crate) fn capture(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Option<Expr> {
-        if !self.context.precision.is_gradual() || state.path.depth > 0 {
+        if !self.is_active || state.path.depth > 0 {
             return None;
         }
         let value = self.in_own_terms(env, expr)?;
@@ -153,7 +145,7 @@ impl Recorder<'_, '_> {
 
     /// The location of a new chunk over hidden locals, in case it comes to be in an exclusion frame.
     pub(crate) fn capture_origin(&mut self, state: &mut State, env: &Env, location: &Expr) -> Option<Expr> {
-        if !self.context.precision.is_gradual() || !self.context.gradual().has_exclusion_frames {
+        if !self.is_active || !self.context.gradual().has_exclusion_frames {
             return None;
         }
         let mut is_captured = true;
@@ -166,9 +158,41 @@ impl Recorder<'_, '_> {
     }
 }
 
+pub(super) fn with_amount(location: &Expr, amount: Expr) -> Expr {
+    Expr::new(ExprKind::Acc(location.clone(), amount), Type::Bool, location.span())
+}
+
+/// All of a location is written as the location.
+pub(super) fn bare(subject: Expr) -> Expr {
+    match subject.kind() {
+        ExprKind::Acc(location, amount) if *amount.kind() == ExprKind::FullPerm => location.clone(),
+        _ => subject,
+    }
+}
+
+/// The expression with each of its amounts times the factor. `None` if it has an amount, and the factor is not known.
+pub(super) fn scaled(expr: &Expr, factor: Option<&Expr>) -> Option<Expr> {
+    fn times(expr: &Expr, factor: &Expr) -> Expr {
+        expr.replace(&mut |part| {
+            let ExprKind::Acc(location, amount) = part.kind() else { return None };
+            let product = match amount.kind() {
+                ExprKind::FullPerm => factor.clone(),
+                _ => Expr::new(ExprKind::Binary(BinOp::Mul, amount.clone(), factor.clone()), Type::Perm, amount.span()),
+            };
+            Some(with_amount(&times(location, factor), product).at(part.span()))
+        })
+    }
+    if !expr.contains(&|part| matches!(part.kind(), ExprKind::Acc(..))) {
+        return Some(expr.clone());
+    }
+    // Substituting it keeps a quantifier from capturing the factor's variables.
+    let placeholder = Local::new("%factor", Type::Perm, expr.span());
+    Some(times(expr, &Expr::var(&placeholder, expr.span())).substitute(&[(placeholder.name, factor?.clone())]))
+}
+
 fn not_runnable(span: Span) -> Stop {
     unsupported(
         span,
-        "A run-time check over an unbounded quantifier, a fraction, a domain function or an abstract member is not supported.",
+        "A run-time check over an unbounded quantifier, a domain function, an abstract member or a function's measure is not supported.",
     )
 }

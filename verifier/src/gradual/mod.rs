@@ -9,12 +9,14 @@ mod exclusion;
 mod forgive;
 mod guards;
 mod optimistic;
+mod permissions;
 mod recorder;
+mod runnable;
+mod versions;
 
 pub(crate) use forgive::forgive;
 use germanium_ir::Expr;
 use germanium_ir::failure::Reason;
-pub(crate) use optimistic::refuse_fraction;
 pub(crate) use recorder::Recorder;
 
 use std::sync::Arc;
@@ -39,6 +41,7 @@ pub(crate) trait Prover<'c, 'p> {
     fn fail(&mut self, state: &State, env: &Env, goal: &Term, reason: Reason) -> Stop;
     fn count_obligation(&mut self, env: &Env, subject: &Expr, proved: bool);
     fn fresh(&mut self, hint: &str, args: &[Term], sort: Sort) -> Term;
+    fn fresh_wildcard(&mut self, args: &[Term]) -> Term;
     fn find(&mut self, state: &mut State, chunks: &[Arc<Chunk>], args: &[Term]) -> Option<usize>;
     fn read_chunk(&mut self, state: &mut State, resource: &Resource, args: &[Term]) -> Option<Term>;
     fn take_greedily(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Term, Term>;

@@ -3,7 +3,10 @@
 //! The function's snapshot and parameters are bound variables throughout, so the terms and definitions that evaluating
 //! it leaves behind can be quantified as they are.
 
+use std::rc::Rc;
+
 use germanium_ir::failure::{Error, Failure};
+use germanium_ir::residual::{self, Point};
 use germanium_ir::termination::Tuple;
 use germanium_ir::{Expr, ExprKind};
 
@@ -11,7 +14,7 @@ use super::exhaled::Contract;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Result, guarded_facts, result_name};
-use crate::state::{Env, FactKind, Facts, Polarity, Recursion, Site, State, Trust};
+use crate::state::{Checking, Env, FactKind, Facts, Polarity, Recursion, Site, State, Trail, Trust, Whole};
 use crate::term::{Op, Role, Sort, Symbol, Term};
 use crate::theory::Axiom;
 use crate::{MemberKind, MemberReport};
@@ -91,20 +94,32 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     fn produce_precondition(&mut self) -> Vec<State> {
         let mut state = State { store: self.env.store.clone(), ..State::default() };
         state.heap.unbounded = self.env.read_only;
-        let snapshot = self.info.has_snapshot.then(|| self.env.bound[0].clone());
+        let mut snapshot = self.info.has_snapshot.then(|| self.env.bound[0].clone());
+        let mut env = self.env.clone();
+        if let Some(versions) = snapshot.take_if(|_| self.info.is_imprecise) {
+            let contents = self.executor.context.contents_read(self.info);
+            self.executor.optimism().open_snapshot(&mut state, contents, &versions);
+            (state.imprecise, env.checking) = (true, Checking::Established);
+        }
         let paths = self
             .executor
-            .produce_clauses(state, &self.env, &self.info.function.pres, snapshot, &|clause| Some(ill_formed(clause)));
+            .produce_clauses(state, &env, &self.info.function.pres, snapshot, &|clause| Some(ill_formed(clause)));
         self.executor
             .survivors(paths)
             .into_iter()
-            .map(|(state, ())| State { old: state.heap.clone(), ..state })
+            // A function's checks run on all of its paths, so none excuses another.
+            .map(|(state, ())| State {
+                old: state.heap.clone(),
+                trail: if state.imprecise { Trail::default() } else { state.trail },
+                ..state
+            })
             .collect()
     }
 
     /// Where there is a body, checking it against the postcondition has shown that to be well-defined.
     fn check_exhaled_contract(&mut self) -> Option<Failure> {
-        if self.executor.has_failed() {
+        // An imprecise one is checked wherever it is consumed.
+        if self.executor.has_failed() || self.info.is_imprecise {
             return None;
         }
         let (function, mut env) = (self.info.function, self.env.clone());
@@ -151,10 +166,13 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     /// Checks that the postcondition is well-defined, and returns it.
     fn postcondition(&mut self, mut state: State) -> Result<Term> {
         let mut env = Env { polarity: Polarity::Inhale, ..self.postcondition_env(&state) };
+        if self.info.is_imprecise {
+            (env.checking, env.optimistic) = (Checking::Established, true);
+        }
         env.store.insert(result_name(), self.result.clone());
         env.bound.push(self.result.clone());
         for clause in &self.info.function.posts {
-            for conjunct in clause.conjuncts() {
+            for conjunct in values_in(clause) {
                 let fact = self.executor.eval(&mut state, &env.at(ill_formed(clause)), conjunct)?;
                 state.path.add(fact, FactKind::Definition, 0);
             }
@@ -165,7 +183,8 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
     /// Checks the body against the postcondition, and returns what the result is.
     fn definition(&mut self, mut state: State, body: &Expr) -> Result<Term> {
         let function = self.info.function;
-        let value = self.executor.eval(&mut state, &self.env, body)?;
+        let env = self.checking(&mut state, &self.env.clone(), Point::Entry, residual::defined(body));
+        let value = self.executor.eval(&mut state, &env, body)?;
         let mut defined = state.clone();
         defined.path.add(self.result.equals(&value), FactKind::Definition, 0);
 
@@ -178,9 +197,29 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
         env.store.insert(result_name(), self.executor.name(&mut state, &self.env, value));
         env.definedness = if is_context_free(&function.posts) { Trust::Proved } else { Trust::Prove };
         let site = |clause: &Expr| Some(Site::new(Error::Postcondition(function.name.clone()), clause.span()));
+        if self.info.is_imprecise {
+            for (clause, conjunct) in function.posts.iter().flat_map(|it| values_in(it).map(move |part| (it, part))) {
+                let env = Env { polarity: Polarity::Exhale, ..site(clause).map_or(env.clone(), |site| env.at(site)) };
+                let env = self.checking(&mut state, &env, Point::Exit, conjunct.clone());
+                self.executor.consume_pure(&mut state, &env, conjunct)?;
+            }
+            self.executor.findings.paths += 1;
+            return Ok(definitions(&defined));
+        }
         let paths = self.executor.consume_clauses(state, &env, &function.posts, &site);
         self.executor.findings.paths += self.executor.survivors(paths).len();
         Ok(definitions(&defined))
+    }
+
+    /// In an imprecise function, the environment in which whatever is not proved becomes a check of the subject.
+    fn checking(&mut self, state: &mut State, env: &Env, point: Point, subject: Expr) -> Env {
+        if !self.info.is_imprecise {
+            return env.clone();
+        }
+        self.executor.recorder.enter(state, point);
+        let subject = Some(subject).filter(|it| self.executor.recorder.is_runnable(&residual::defined(it)));
+        let whole = Whole { subject, site: env.site.clone(), conditions: 0 };
+        Env { optimistic: true, whole: Some(Rc::new(whole)), ..env.clone() }
     }
 
     /// Under the precondition predicate, `facts` hold of the function's value.
@@ -252,6 +291,10 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
             }
         }
     }
+}
+
+fn values_in(postcondition: &Expr) -> impl Iterator<Item = &Expr> {
+    postcondition.conjuncts().into_iter().filter(|it| *it.kind() != ExprKind::Imprecise)
 }
 
 fn ill_formed(clause: &Expr) -> Site {

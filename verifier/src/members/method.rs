@@ -73,12 +73,15 @@ fn hidden_prefix(locals: &[&Local]) -> String {
     prefix
 }
 
-impl Executor<'_, '_> {
+impl<'p> Executor<'_, 'p> {
     /// Produces the precondition, and on each path checks that the postcondition is well-formed.
-    fn start(&mut self, method: &Method) -> Forked<()> {
+    fn start(&mut self, method: &'p Method) -> Forked<()> {
         let mut state = State::default();
         self.havoc(&mut state, self.task.locals.clone());
         self.recorder.enter(&mut state, Point::Entry);
+        if self.is_gradual() && self.context.needs_versions(self.context.exprs_used(method)) {
+            self.optimism().start_versions(&mut state);
+        }
         let env = state.env(Site::new(Error::ContractNotWellformed, method.span));
         let env = Env { checking: Checking::Established, handed_over: true, ..env };
         let site = |clause: &Expr| Some(Site::new(Error::ContractNotWellformed, clause.span()));
@@ -104,7 +107,7 @@ impl Executor<'_, '_> {
         self.check_exhaled(&state, &env, Contract { pres: &method.pres, posts: &method.posts, is_function: false })
     }
 
-    fn check_contract(&mut self, method: &Method) -> Result<()> {
+    fn check_contract(&mut self, method: &'p Method) -> Result<()> {
         all_succeed(self.start(method))
     }
 

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use self::axioms::DomainAxioms;
 use self::function::VerifiedFunction;
-use crate::program::Context;
+use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Forked};
 use crate::state::{Specification, State};
 use crate::theory::Axiom;
@@ -103,6 +103,19 @@ impl<'p> Context<'p> {
         }
     }
 
+    /// Whether running an imprecise function may fail a check, as far as this member must see to that. An application
+    /// within the function's own cycle runs with the one that it is in.
+    pub(crate) fn may_fail(&self, info: &FunctionInfo, horizon: Horizon) -> bool {
+        if matches!(horizon, Horizon::Function(rank) if self.functions.ordered[rank].cycle == info.cycle) {
+            return false;
+        }
+        self.functions
+            .ordered
+            .iter()
+            .filter(|it| it.cycle == info.cycle)
+            .any(|it| Horizon::Function(it.rank) >= horizon || !self.function(it.rank).report.residual.steps.is_empty())
+    }
+
     fn function(&self, rank: usize) -> &VerifiedFunction {
         self.results.functions[rank].get_or_init(|| function::verify(self, &self.functions.ordered[rank]))
     }
@@ -138,6 +151,12 @@ impl<'p> Context<'p> {
             _ => 0,
         };
         let mut executor = Executor::new(self, horizon, owner);
+        executor.recorder.is_active = self.precision.is_gradual()
+            && self.precision.is_met_in(match kind {
+                MemberKind::Function => self.functions.ordered[index].function.exprs(),
+                MemberKind::Predicate => predicates[index].body.iter().collect(),
+                MemberKind::Method => self.exprs_used(&methods[index]),
+            });
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
             executor.task.exhale_mode = match annotation.values.first().map(String::as_str) {
                 Some("0" | "greedy") => ExhaleMode::Greedy,
@@ -187,7 +206,7 @@ impl Executor<'_, '_> {
     }
 
     fn has_failed(&self) -> bool {
-        !self.findings.failures.is_empty()
+        self.findings.failures.iter().any(|failed| !failed.excused)
             || self.findings.diagnostics.iter().any(Diagnostic::is_error)
             || self.context.options.cancellation.is_cancelled()
     }

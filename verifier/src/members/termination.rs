@@ -12,7 +12,7 @@ use super::exhaled::is_twofold;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Forked, result_name};
-use crate::state::{Descent, Env, Polarity, Recursion, Site, State, Trust};
+use crate::state::{Checking, Descent, Env, Polarity, Recursion, Site, State, Trust};
 use crate::{MemberKind, MemberReport};
 
 /// As in Silicon, each is proved by itself, and has errors of its own.
@@ -74,6 +74,11 @@ impl Proof<'_, '_> {
         env.read_only = !executor.context.options.respect_function_pre_perm_amounts;
         env.definedness = self.definedness.clone();
         state.heap.unbounded = env.read_only;
+        // Being well-defined is checked when it runs.
+        if self.info.is_imprecise {
+            executor.optimism().start_versions(&mut state);
+            (state.imprecise, env.optimistic, env.checking) = (true, true, Checking::Established);
+        }
 
         let in_precondition = self.part == Part::Precondition;
         let at_entry = |it: &Expr| Expr::new(ExprKind::Old(None, it.clone()), it.ty().clone(), it.span());

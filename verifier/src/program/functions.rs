@@ -1,11 +1,14 @@
 //! The functions in the order in which they are verified, with what decides how each is encoded.
 
 use std::hash::Hash;
+use std::sync::OnceLock;
 
-use germanium_ir::analysis::{Dependencies, FunctionOrder, Members};
+use germanium_ir::analysis::{Dependencies, FunctionOrder, Members, Precision};
 use germanium_ir::termination::{self, Tuple};
 use germanium_ir::{Expr, ExprKind, Function, Name, Program};
 use rustc_hash::FxHashMap;
+
+use super::Contents;
 
 pub(crate) struct Functions<'p> {
     /// Callees come first.
@@ -25,6 +28,9 @@ pub(crate) struct FunctionInfo<'p> {
     /// Shared by functions that call each other.
     pub cycle: usize,
     pub opaque: bool,
+    /// Its footprint is unknown, and what it promises may rest on checks.
+    pub is_imprecise: bool,
+    pub(super) contents: OnceLock<Contents>,
     /// Its precondition has a `perm` or a `forperm`, and so may hold in one heap but not in a larger one.
     pub inspects_permissions: bool,
     /// It is recursive, or may reach a function that is.
@@ -40,7 +46,7 @@ pub(crate) struct FunctionInfo<'p> {
 }
 
 impl<'p> Functions<'p> {
-    pub(super) fn of(program: &'p Program, members: &Members<'p>) -> Functions<'p> {
+    pub(super) fn of(program: &'p Program, members: &Members<'p>, precision: &Precision) -> Functions<'p> {
         let mut functions =
             Functions { ordered: Vec::new(), any_recursive: false, axioms_recurse: false, ranks: FxHashMap::default() };
         let dependencies = Dependencies::new(program);
@@ -55,7 +61,9 @@ impl<'p> Functions<'p> {
                 ExprKind::Unfolding(..) => true,
                 _ => false,
             };
+            let is_imprecise = precision.is_imprecise_function(&function.name);
             let is_total = function.pres.is_empty()
+                && !is_imprecise
                 && (function.posts.is_empty() || function.body.is_some())
                 && !function.exprs().into_iter().any(|expr| expr.contains(&is_partial));
             let may_recurse =
@@ -67,11 +75,15 @@ impl<'p> Functions<'p> {
                 rank,
                 cycle,
                 opaque,
+                is_imprecise,
+                contents: OnceLock::new(),
                 inspects_permissions: function.pres.iter().any(Expr::inspects_permissions),
                 may_recurse,
                 has_limited: is_recursive || opaque,
                 // A trigger needs an argument.
-                has_snapshot: function.params.is_empty() || function.pres.iter().any(|pre| !pre.is_pure()),
+                has_snapshot: is_imprecise
+                    || function.params.is_empty()
+                    || function.pres.iter().any(|pre| !pre.is_pure()),
                 is_total,
                 instance_of: termination::instance_of(function),
             });

@@ -1,6 +1,7 @@
 //! What is known of the whole program, and shared by the threads that verify its members.
 
 mod functions;
+mod gradual;
 mod resources;
 mod wands;
 
@@ -9,7 +10,9 @@ use std::sync::OnceLock;
 
 pub(crate) use functions::{FunctionInfo, Functions};
 use germanium_ir::analysis::{Members, Precision};
-use germanium_ir::{Expr, ExprKind, Program, StmtKind, Type};
+use germanium_ir::{Program, Type};
+pub(crate) use gradual::Contents;
+use gradual::GradualFacts;
 pub(crate) use resources::{Resource, ResourceId, ResourceKind, Resources};
 pub(crate) use wands::is_initial_state;
 
@@ -28,22 +31,18 @@ pub(crate) struct Context<'p> {
     gradual: OnceLock<GradualFacts>,
 }
 
-#[derive(Clone, Copy, Hash)]
-pub(crate) struct GradualFacts {
-    /// Some precondition or invariant is precise but hides a `?`, so an exclusion frame may have to name any chunk.
-    pub has_exclusion_frames: bool,
-    /// Some amount is not `write`.
-    pub has_fractions: bool,
-}
+/// Front ends declare a method with this prefix and the name of a resource, and call it to havoc all of that resource.
+pub(crate) const HAVOC_ALL: &str = "___silicon_hack407_havoc_all_";
 
 impl<'p> Context<'p> {
     pub(crate) fn new(program: &'p Program, options: &'p Options) -> Context<'p> {
         let members = Members::of(program);
-        let functions = Functions::of(program, &members);
+        let precision = Precision::of(program);
+        let functions = Functions::of(program, &members, &precision);
         Context {
             program,
             options,
-            precision: Precision::of(program),
+            precision,
             resources: Resources::of(program, &members),
             results: Results::new(program),
             functions,
@@ -56,32 +55,12 @@ impl<'p> Context<'p> {
     pub(crate) fn traits(&self) -> impl Hash + use<> {
         let Context { precision, functions, resources, gradual: _, program: _, options: _, members: _, results: _ } =
             self;
-        (precision.is_gradual().then(|| *self.gradual()), functions.traits(), resources.traits())
+        let gradual = precision.is_gradual().then(|| self.gradual().clone());
+        (gradual, functions.traits(), resources.traits())
     }
 
     pub(crate) fn sort(&self, ty: &Type) -> Sort {
         sort_of(ty, &self.members)
-    }
-
-    pub(crate) fn gradual(&self) -> &GradualFacts {
-        self.gradual.get_or_init(|| {
-            let mut has_exclusion_frames = false;
-            for method in &self.program.methods {
-                has_exclusion_frames |= self.precision.needs_exclusion_frame(&method.pres);
-                method.body.iter().for_each(|body| {
-                    body.walk(&mut |stmt| {
-                        if let StmtKind::While { invariants, .. } | StmtKind::Label { invariants, .. } = &stmt.kind {
-                            has_exclusion_frames |= self.precision.needs_exclusion_frame(invariants);
-                        }
-                    })
-                });
-            }
-            let is_fraction =
-                |it: &Expr| matches!(it.kind(), ExprKind::Acc(_, amount) if *amount.kind() != ExprKind::FullPerm);
-            let methods = self.program.methods.iter().flat_map(|method| method.exprs());
-            let mut exprs = methods.chain(self.program.predicates.iter().flat_map(|predicate| &predicate.body));
-            GradualFacts { has_exclusion_frames, has_fractions: exprs.any(|expr| expr.contains(&is_fraction)) }
-        })
     }
 }
 

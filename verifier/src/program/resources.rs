@@ -157,6 +157,10 @@ impl Resources {
         &self.all[id.0 as usize]
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Resource> {
+        self.all.iter()
+    }
+
     pub(crate) fn named(&self, name: &str) -> Option<&Resource> {
         self.named.get(name).map(|&id| self.get(id))
     }

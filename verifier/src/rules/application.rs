@@ -6,7 +6,7 @@ use germanium_ir::{Expr, ExprKind, Name, Type};
 use super::{Executor, Result};
 use crate::members::Horizon;
 use crate::program::FunctionInfo;
-use crate::state::{Env, Site, Specification, State, Trust};
+use crate::state::{Checking, Env, Site, Specification, State, Trust};
 use crate::term::{Role, Sort, Symbol, Term};
 
 /// Finds the predicate instances that are unfolded around a function's recursive calls. Folding or unfolding such an
@@ -30,7 +30,14 @@ impl Executor<'_, '_> {
         } else {
             Term::bool(self.task.horizon == Horizon::Axioms)
         };
-        let snapshot = self.consume_precondition(state, env, info, &values, expr)?;
+        let mut snapshot = self.consume_precondition(state, env, info, &values, expr)?;
+        if info.is_imprecise {
+            if is_made && env.checking != Checking::Established && self.context.may_fail(info, self.task.horizon) {
+                self.optimism().run_application(state, env, expr)?;
+            }
+            let contents = self.context.contents_read(info);
+            snapshot = self.optimism().snapshot(state, env, contents);
+        }
         if info.has_snapshot {
             values.insert(0, snapshot);
         }

@@ -2,14 +2,12 @@
 
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
-use germanium_ir::{Expr, Local, Method, Name, StmtId};
+use germanium_ir::{Expr, Local, Method, Name, Stmt, StmtId};
 
 use super::{Executor, Forked};
+use crate::program::HAVOC_ALL;
 use crate::state::{Actuals, Checking, Env, Site, Specification, State};
 use crate::term::Term;
-
-/// Front ends declare a method with this prefix and the name of a resource, and call it to havoc all of that resource.
-pub(super) const HAVOC_ALL: &str = "___silicon_hack407_havoc_all_";
 
 impl Executor<'_, '_> {
     /// SExecCall and SGuardCall.
@@ -17,14 +15,15 @@ impl Executor<'_, '_> {
         &mut self,
         mut state: State,
         env: &Env,
-        id: StmtId,
+        (stmt, id): (&Stmt, StmtId),
         targets: &[Local],
         name: &Name,
         args: &[Expr],
     ) -> Forked<()> {
         let callee = self.context.members.methods[&**name];
         let havocked = name.strip_prefix(HAVOC_ALL).and_then(|name| self.context.resources.named(name));
-        if let Some(resource) = havocked.filter(|_| !self.is_gradual()) {
+        if let Some(resource) = havocked {
+            self.optimism().outdate(&mut state, stmt);
             self.havoc_where(&mut state, env, resource, &Term::bool(true));
         }
         let values = self.eval_all(&mut state, env, args)?;
@@ -44,6 +43,7 @@ impl Executor<'_, '_> {
             post.old = Some(state.before.clone());
             (post.checking, post.handed_over) = (Checking::Established, true);
             this.optimism().exclude_frame(&mut state, &callee.pres, env.site.span)?;
+            this.optimism().outdate(&mut state, stmt);
             // Such a callee returns all that it still owns, as if its postcondition were imprecise.
             if !this.context.precision.is_completely_precise(&callee.pres) {
                 this.optimism().become_imprecise(&mut state, env.site.span)?;

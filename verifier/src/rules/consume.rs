@@ -17,12 +17,13 @@ impl Executor<'_, '_> {
     /// SConsumeImprecision, around the rest.
     pub(crate) fn consume_clauses(
         &mut self,
-        state: State,
+        mut state: State,
         env: &Env,
         formula: &[Expr],
         site: &dyn Fn(&Expr) -> Option<Site>,
     ) -> Forked<Term> {
-        let imprecise = self.context.precision.is_imprecise(formula);
+        self.meet_functions(&mut state, formula)?;
+        let imprecise = self.is_gradual() && self.context.precision.is_imprecise(formula);
         let optimistic =
             imprecise || env.optimistic || (state.imprecise && env.checking == crate::state::Checking::Now);
         let env = Env { polarity: Polarity::Exhale, optimistic, ..env.clone() };
@@ -32,7 +33,7 @@ impl Executor<'_, '_> {
         }
         self.each(paths, |this, state, snapshot| {
             this.optimism().become_imprecise(state, formula[0].span())?;
-            state.heap = state.heap.emptied();
+            state.heap = state.heap.forgotten();
             Ok(snapshot)
         })
     }
@@ -102,7 +103,7 @@ impl Executor<'_, '_> {
     }
 
     /// SConsumeValue, through `discharge`.
-    pub(super) fn consume_pure(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<()> {
+    pub(crate) fn consume_pure(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<()> {
         // Under a quantifier, nothing is gained by evaluating another member's clause that needs no proof.
         let is_idle = || env.nesting > 0 && !env.bound.is_empty() && self.trusts(&env.assertions);
         if env.assertions == Trust::Unchecked || is_idle() {

@@ -8,9 +8,9 @@ use germanium_ir::residual::Point;
 use germanium_ir::{Block, Expr, ExprKind, Method, Numbering, Stmt, StmtKind, Type};
 
 use super::branch::Split;
-use super::call::HAVOC_ALL;
 use super::{Executor, Forked, Result, Stop, single, unsupported};
 use crate::members::is_context_free;
+use crate::program::HAVOC_ALL;
 use crate::state::{Checking, Env, LoopFrame, Site, State, Trust};
 use crate::term::Sort;
 
@@ -83,12 +83,18 @@ fn loops_left(cfg: &Cfg, branch: BlockId) -> usize {
     staying.min().map_or(0, |staying| inside.len() - staying)
 }
 
-fn has_havoc(cfg: &Cfg, it: &Loop) -> bool {
+fn statements<'c>(cfg: &'c Cfg, it: &'c Loop) -> impl Iterator<Item = &'c Stmt> {
     let inside = cfg.graph.node_weights().filter(|block| block.loops.starts_with(&cfg.graph[it.head].loops));
-    inside.flat_map(|block| &block.instructions).any(|instruction| match instruction {
-        Instruction::Stmt(Stmt { kind: StmtKind::Call { method, .. }, .. }) => method.starts_with(HAVOC_ALL),
-        Instruction::Stmt(stmt) => matches!(stmt.kind, StmtKind::Quasihavoc { .. }),
-        Instruction::Declare(_) => false,
+    inside.flat_map(|block| &block.instructions).filter_map(|instruction| match instruction {
+        Instruction::Stmt(stmt) => Some(*stmt),
+        Instruction::Declare(_) => None,
+    })
+}
+
+fn has_havoc(cfg: &Cfg, it: &Loop) -> bool {
+    statements(cfg, it).any(|stmt| match &stmt.kind {
+        StmtKind::Call { method, .. } => method.starts_with(HAVOC_ALL),
+        kind => matches!(kind, StmtKind::Quasihavoc { .. }),
     })
 }
 
@@ -159,6 +165,7 @@ impl<'p> Executor<'_, 'p> {
         if !is_loop {
             self.recorder.enter(&mut state, Point::Operands(body.numbering.id(stmt)));
         }
+        self.meet_functions(&mut state, [condition])?;
         let site = Site::new(if is_loop { Error::While } else { Error::If }, condition.span());
         let env = state.env(Site { blame: stmt.blame.clone(), ..site });
         let mut term = self.eval(&mut state, &env, condition)?;
@@ -217,7 +224,7 @@ impl<'p> Executor<'_, 'p> {
         if !self.speculating && paths.iter().any(|path| matches!(path, Err(Stop::Failed(_)))) {
             let mut aside = before;
             aside.recording.point = None;
-            let ill_formed = self.produce_invariant(aside, it).unwrap_or_else(|stop| vec![Err(stop)]);
+            let ill_formed = self.produce_invariant(aside, &body.cfg, it).unwrap_or_else(|stop| vec![Err(stop)]);
             paths.splice(0..0, ill_formed.into_iter().filter_map(Result::err).map(Err));
         }
         self.then(Ok(paths), |this, mut state, _| {
@@ -225,7 +232,7 @@ impl<'p> Executor<'_, 'p> {
             let is_havocked = has_havoc(&body.cfg, it);
             state.frames.push(Arc::new(LoopFrame { heap: state.heap.clone(), imprecise, is_havocked }));
             this.recorder.enter(&mut state, Point::LoopHead(id));
-            let paths = this.produce_invariant(state, it);
+            let paths = this.produce_invariant(state, &body.cfg, it);
             this.each(paths, |this, state, ()| {
                 this.relate_to_frames(state);
                 Ok(())
@@ -234,8 +241,11 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// The state at the start of an arbitrary iteration. It inherits the path condition and imprecision.
-    fn produce_invariant(&mut self, mut state: State, it: &Loop<'p>) -> Forked<()> {
-        state.heap = state.heap.emptied();
+    fn produce_invariant(&mut self, mut state: State, cfg: &Cfg, it: &Loop<'p>) -> Forked<()> {
+        state.heap = state.heap.forgotten();
+        if state.heap.versions.is_some() {
+            statements(cfg, it).for_each(|stmt| self.optimism().outdate(&mut state, stmt));
+        }
         self.havoc(&mut state, it.written.iter().copied());
         let env = state.env(Site::new(Error::While, it.stmt.span));
         let env = Env { checking: Checking::Established, handed_over: true, ..env };
@@ -255,6 +265,7 @@ impl<'p> Executor<'_, 'p> {
     fn leave_loop(&mut self, state: &mut State, stmt: &Stmt) {
         let Some(frame) = state.frames.pop() else { return };
         let inner = std::mem::replace(&mut state.heap, frame.heap.clone());
+        state.heap.versions = inner.versions.clone();
         self.add_heap(state, &state.env(Site::new(Error::While, stmt.span)), &inner);
     }
 

@@ -29,7 +29,11 @@ impl Executor<'_, '_> {
             }
             state.path.conclude(goal);
         } else if state.imprecise {
-            self.optimism().assume_optimistically(state, env, goal, reason)?;
+            match self.optimism().assume_optimistically(state, env, goal.clone(), reason) {
+                // No run can check it, so it deserves the effort that an error gets.
+                Err(Stop::Unsupported(_)) if self.prove_in_earnest(state, &goal) => state.path.conclude(goal),
+                outcome => outcome?,
+            }
         } else {
             let stop = self.fail(state, env, &goal, reason);
             self.survive(stop, state, env, goal)?;
@@ -59,7 +63,10 @@ impl Executor<'_, '_> {
     }
 
     pub(crate) fn count_obligation(&mut self, env: &Env, subject: &Expr, proved: bool) {
-        if env.checking == crate::state::Checking::Now && !matches!(subject.kind(), ExprKind::Bool(true)) {
+        if env.checking == crate::state::Checking::Now
+            && env.moment.is_none()
+            && !matches!(subject.kind(), ExprKind::Bool(true))
+        {
             *self.findings.obligations.entry((env.site.span, subject.address())).or_insert(true) &= proved;
         }
     }

@@ -5,7 +5,7 @@ use germanium_ir::{BinOp, Expr, ExprKind, Half, Local, Name};
 
 use super::{Executor, Result, Stop, result_name, unsupported};
 use crate::program::{Resource, ResourceKind};
-use crate::state::{Checking, Env, Heap, Polarity, State, Trust};
+use crate::state::{Env, Heap, Polarity, State, Trust};
 use crate::term::Term;
 
 impl<'c> Executor<'c, '_> {
@@ -201,10 +201,11 @@ impl<'c> Executor<'c, '_> {
         inside: impl FnOnce(&mut Self, &mut State, &Env) -> Result<T>,
     ) -> Result<T> {
         let heap = self.old_heap(state, env, label, old)?;
-        let checking = if env.checking == Checking::Now { Checking::Past } else { env.checking };
+        // The earlier state may have been imprecise, and then not even a precise formula can frame what it reads there.
+        let (env, optimistic) = (&*self.recorder.as_whole(state, env, old), env.optimistic || state.imprecise);
         // A callee's initial heap is only a part of the caller's.
         let handed_over = env.handed_over && label.is_none() && env.old.is_some();
-        let inner = Env { moment: Some(label.clone()), checking, handed_over, ..env.clone() };
+        let inner = Env { moment: Some(label.clone()), optimistic, handed_over, ..env.clone() };
         let (current, consumption) = (std::mem::replace(&mut state.heap, heap), state.consumption.take());
         let outcome = inside(self, state, &inner);
         (state.heap, state.consumption) = (current, consumption);

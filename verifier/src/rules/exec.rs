@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
-use germanium_ir::{Expr, ExprKind, Local, Span, Stmt, StmtKind};
+use germanium_ir::{Expr, ExprKind, Local, Span, Stmt, StmtKind, termination};
 
 use super::control::Body;
 use super::permissions::parts;
@@ -16,18 +16,36 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn exec(&mut self, mut state: State, body: &Body<'p>, stmt: &'p Stmt) -> Forked<()> {
         let id = body.numbering.id(stmt);
         let (error, span) = blame(stmt);
+        if self.is_gradual() && !matches!(stmt.kind, StmtKind::Assert(_) | StmtKind::Label { .. }) {
+            self.meet_functions(&mut state, stmt.exprs())?;
+        }
+        if matches!(stmt.kind, StmtKind::Inhale(_) | StmtKind::Package { .. } | StmtKind::Apply(_)) {
+            self.optimism().outdate(&mut state, stmt);
+        }
         let env = &state.env(Site { blame: stmt.blame.clone(), ..Site::new(error, span) });
         let is_formula = matches!(stmt.kind, StmtKind::Assert(_) | StmtKind::Exhale(_));
         self.recorder.enter(&mut state, if is_formula { Point::Consume(id) } else { Point::Operands(id) });
         match &stmt.kind {
             StmtKind::Assign { target, value } => self.exec_assign(&mut state, env, target, value)?,
-            StmtKind::FieldAssign { location, value } => return self.exec_field_assign(state, env, location, value),
+            StmtKind::FieldAssign { location, value } => {
+                return self.exec_field_assign(state, env, stmt, location, value);
+            }
             StmtKind::New { target, fields } => self.exec_new(&mut state, env, id, target, fields),
-            StmtKind::Call { targets, method, args } => return self.exec_call(state, env, id, targets, method, args),
+            StmtKind::Call { targets, method, args } => {
+                return self.exec_call(state, env, (stmt, id), targets, method, args);
+            }
             StmtKind::Inhale(formula) => return self.produce(state, env, std::slice::from_ref(formula), None),
             StmtKind::Exhale(formula) => {
                 let paths = self.consume(state, env, std::slice::from_ref(formula));
-                return self.each(paths, |_, _, _| Ok(()));
+                return self.each(paths, |this, state, _| {
+                    this.optimism().outdate(state, stmt);
+                    Ok(())
+                });
+            }
+            // A run cannot evaluate an order's domain functions, only what they stand for.
+            StmtKind::Assert(formula) if state.imprecise && termination::is_obligation(stmt) => {
+                let spelt = termination::spelt_out(&self.context.members, formula);
+                return self.exec_assert(state, env, spelt.as_ref().unwrap_or(formula));
             }
             StmtKind::Assert(formula) => return self.exec_assert(state, env, formula),
             StmtKind::Refute(formula) => self.exec_refute(&state, env, stmt, formula)?,
@@ -36,7 +54,8 @@ impl<'p> Executor<'_, 'p> {
             StmtKind::Package { wand, script } => self.exec_package(&mut state, env, body, wand, script)?,
             StmtKind::Apply(wand) => return self.exec_apply(state, env, wand),
             StmtKind::Quasihavoc { vars, condition, resource } => {
-                self.exec_quasihavoc(&mut state, env, stmt, vars, condition.as_ref(), resource)?
+                self.exec_quasihavoc(&mut state, env, stmt, vars, condition.as_ref(), resource)?;
+                self.optimism().outdate(&mut state, stmt);
             }
             StmtKind::Label { name, .. } => drop(
                 state.labels.insert(name.clone(), Labelled { heap: state.heap.clone(), reached: Term::bool(true) }),
@@ -82,14 +101,28 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// SExecAssignField and SGuardAssignField.
-    fn exec_field_assign(&mut self, mut state: State, env: &Env, location: &Expr, value: &Expr) -> Forked<()> {
+    fn exec_field_assign(
+        &mut self,
+        mut state: State,
+        env: &Env,
+        stmt: &Stmt,
+        location: &Expr,
+        value: &Expr,
+    ) -> Forked<()> {
         let (resource, args) = self.locate(&mut state, env, location)?;
         let value = self.eval_stored(&mut state, env, value)?;
-        let access = Access { resource, args, amount: Amount { term: Term::full_perm(), wildcard: false }, location };
+        let access = Access {
+            resource,
+            args,
+            amount: Amount { term: Term::full_perm(), wildcard: false },
+            location,
+            written: None,
+        };
         let is_target = |chunk: &Arc<Chunk>| chunk.perm.is_one() && state.path.knows_equal(&chunk.args, &access.args);
         if let Some(index) = state.heap.get(resource.id).chunks.iter().position(is_target) {
             self.count_obligation(env, location, true);
-            self.optimism().forget_overlaps(&mut state, &access);
+            self.optimism().forget_overlaps(&mut state, resource, Some(&access.args));
+            self.optimism().outdate_one(&mut state, stmt, resource, &access.args);
             Arc::make_mut(&mut state.heap.get_mut(resource.id).chunks[index]).value = value;
             return single(state, ());
         }
@@ -98,6 +131,7 @@ impl<'p> Executor<'_, 'p> {
             single(state, ())
         });
         self.each(paths, |this, state, ()| {
+            this.optimism().outdate_one(state, stmt, resource, &access.args);
             let origin = this.recorder.capture_origin(state, env, location);
             this.add(
                 state,

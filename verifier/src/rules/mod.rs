@@ -120,8 +120,9 @@ impl<'c, 'p> Executor<'c, 'p> {
         }
     }
 
+    /// Whether this member can meet a `?`. If not, the rest of the program makes no difference to it.
     pub(crate) fn is_gradual(&self) -> bool {
-        self.context.precision.is_gradual()
+        self.recorder.is_active
     }
 
     /// Gives each local an arbitrary value.

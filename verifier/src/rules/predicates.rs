@@ -112,12 +112,13 @@ impl<'c> Executor<'c, '_> {
         };
         let mut inner = env.enter(Specification::Predicate(name.clone()), &predicate.params, &args, exprs);
         inner.scale = Some(value.clone()).filter(|scale| !scale.term.is_one());
+        inner.factor = inner.scale.as_ref().and_then(|_| self.recorder.factor(env, acc));
         // The whole body may be well-defined only because its fields cannot alias, which those of a fraction can.
         if env.read_only || inner.scale.is_some() {
             inner.definedness = env.definedness.clone();
         }
         Ok(Instance {
-            access: Access { resource, args, amount: value, location },
+            access: Access { resource, args, amount: value, location, written: Some(amount) },
             body: predicate.body.as_slice(),
             inner,
         })

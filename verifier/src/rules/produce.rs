@@ -119,8 +119,8 @@ impl Executor<'_, '_> {
         snapshot: Option<Term>,
     ) -> super::Result<()> {
         let access = self.eval_access(state, env, expr)?;
-        if state.imprecise && !env.read_only {
-            crate::gradual::refuse_fraction(&access)?;
+        if state.imprecise {
+            self.optimism().refuse_wand(&access)?;
         }
         let value = match snapshot {
             None => self.fresh(&access.resource.name, &env.bound, access.resource.value.clone()),

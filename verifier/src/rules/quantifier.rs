@@ -63,9 +63,9 @@ impl Executor<'_, '_> {
             }
             if state.imprecise {
                 // What is not proved here is for the caller to check, as a whole.
-                goal = goal.filter(|_| self.prove(state, &body));
+                goal = goal.filter(|_| self.prove_unless_checked(state, env, &body, expr));
             } else {
-                self.discharge(state, &inner, body, Reason::AssertionFalse(expr.clone()))?;
+                self.discharge(state, &Env { whole: None, ..inner }, body, Reason::AssertionFalse(expr.clone()))?;
             }
         }
         let learnt = state.close(scope);

@@ -14,8 +14,36 @@ use crate::term::{Sort, Term};
 
 impl<'c, 'p> Executor<'c, 'p> {
     /// The only way to assume what is not proved.
-    pub(super) fn optimism(&mut self) -> Optimism<'_, 'c, 'p> {
+    pub(crate) fn optimism(&mut self) -> Optimism<'_, 'c, 'p> {
         Optimism::new(self.context, self)
+    }
+
+    /// Tries to prove what a check of `subject` could stand for. In earnest only if no run could make that check.
+    pub(super) fn prove_unless_checked(&mut self, state: &mut State, env: &Env, goal: &Term, subject: &Expr) -> bool {
+        self.prove(state, goal)
+            || (state.imprecise && !self.recorder.can_check(state, env, subject) && self.prove_in_earnest(state, goal))
+    }
+
+    /// As in a precise state, where the alternative is an error.
+    pub(super) fn prove_in_earnest(&mut self, state: &mut State, goal: &Term) -> bool {
+        let imprecise = std::mem::take(&mut state.imprecise);
+        let is_proved = self.prove(state, goal);
+        state.imprecise = imprecise;
+        is_proved
+    }
+
+    /// An imprecise function's value is known only as far as its unknown footprint allows, so whatever is to be proved
+    /// of it may have to be checked.
+    pub(super) fn meet_functions<'e>(
+        &mut self,
+        state: &mut State,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) -> Result<(), Stop> {
+        let precision = &self.context.precision;
+        match exprs.into_iter().take_while(|_| self.is_gradual()).find(|it| precision.applies_imprecise_function(it)) {
+            Some(expr) => self.optimism().become_imprecise(state, expr.span()),
+            None => Ok(()),
+        }
     }
 }
 
@@ -42,6 +70,10 @@ impl<'c, 'p> Prover<'c, 'p> for Executor<'c, 'p> {
 
     fn fresh(&mut self, hint: &str, args: &[Term], sort: Sort) -> Term {
         self.fresh(hint, args, sort)
+    }
+
+    fn fresh_wildcard(&mut self, args: &[Term]) -> Term {
+        self.fresh_wildcard(args)
     }
 
     fn find(&mut self, state: &mut State, chunks: &[Arc<Chunk>], args: &[Term]) -> Option<usize> {

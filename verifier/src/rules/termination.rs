@@ -6,7 +6,7 @@ use germanium_ir::{Expr, ExprKind, Local, Type, generated_name};
 
 use super::{Executor, Result};
 use crate::program::{FunctionInfo, Resource};
-use crate::state::{Chunk, Env, Polarity, Recursion, Site, State, Trust};
+use crate::state::{Checking, Chunk, Env, Polarity, Recursion, Site, State, Trust};
 use crate::term::{Sort, Symbol, Term};
 
 impl Executor<'_, '_> {
@@ -49,6 +49,7 @@ impl Executor<'_, '_> {
             assertions: Trust::Prove,
             // What it evaluates is no part of a quantifier around the application.
             nesting: 1,
+            checking: Checking::Impossible,
             ..env.clone()
         };
         let site = termination::Site { subject: Subject::Function, premise: caller.condition.clone(), span };

@@ -11,6 +11,8 @@ pub(crate) struct Access<'a> {
     pub args: Vec<Term>,
     pub amount: Amount,
     pub location: &'a Expr,
+    /// The amount as the program has it, before it is scaled. `None` is all.
+    pub written: Option<&'a Expr>,
 }
 
 impl Access<'_> {

@@ -20,6 +20,8 @@ pub(crate) struct Env {
     pub bound: Vec<Term>,
     /// The fraction of the predicate whose body this is.
     pub scale: Option<Amount>,
+    /// In a gradual member, that fraction in the method's own terms.
+    pub factor: Option<Expr>,
     /// What `old` means in a callee's postcondition.
     pub old: Option<Heap>,
     /// What `old[lhs]` means.
@@ -133,8 +135,8 @@ pub(crate) enum Checking {
     Now,
     /// Nothing: it is in a formula being produced, and whoever consumed the formula has checked it.
     Established,
-    /// It is about a state that a run no longer has.
-    Past,
+    /// No check can stand for it.
+    Impossible,
 }
 
 /// A stack of substitutions, applied only if a check needs them.
@@ -154,6 +156,7 @@ impl Env {
             actuals: Actuals::default(),
             bound: Vec::new(),
             scale: None,
+            factor: None,
             old: None,
             lhs: None,
             moment: None,
@@ -272,7 +275,7 @@ impl Actuals {
             Actuals::Own => Some(expr.clone()),
             Actuals::Unknown => None,
             Actuals::Bound(frame) => {
-                let is_bound = |name: &Name| frame.0.iter().any(|(bound, _)| bound == name);
+                let is_bound = |name: &Name| frame.0.iter().any(|it| it.0 == *name && it.1.contains(&Expr::is_partial));
                 let is_displaced =
                     |part: &Expr| matches!(part.kind(), ExprKind::Old(..)) && part.free_vars().keys().any(is_bound);
                 frame.1.resolve(&expr.substitute(&frame.0)).filter(|_| !expr.contains(&is_displaced))

@@ -15,6 +15,8 @@ pub(crate) struct Heap {
     pub floor: u32,
     /// Amounts tell only zero from positive, as in a function, so they have no upper bound.
     pub unbounded: bool,
+    /// For each resource, a term that is replaced whenever it may be written. Only gradual members have a use for them.
+    pub versions: Option<Arc<[Term]>>,
 }
 
 #[derive(Clone, Default)]
@@ -69,12 +71,17 @@ impl Heap {
 
     /// A heap of the same kind with no chunks.
     pub(crate) fn emptied(&self) -> Heap {
-        Heap { holdings: Arc::default(), ..*self }
+        Heap { holdings: Arc::default(), versions: None, ..*self }
+    }
+
+    /// The same state of the memory, with no chunk to describe it.
+    pub(crate) fn forgotten(&self) -> Heap {
+        Heap { versions: self.versions.clone(), ..self.emptied() }
     }
 
     /// Whether neither heap has changed since one was cloned from the other.
     pub(crate) fn is(&self, other: &Heap) -> bool {
-        Arc::ptr_eq(&self.holdings, &other.holdings)
+        Arc::ptr_eq(&self.holdings, &other.holdings) && self.versions == other.versions
     }
 }
 

@@ -59,7 +59,9 @@ pub(crate) struct Consumption {
 #[derive(Clone)]
 pub(crate) struct Claim {
     pub resource: crate::program::ResourceId,
-    pub args: Vec<Term>,
+    /// `None` for a quantified permission.
+    pub args: Option<Vec<Term>>,
+    pub amount: Term,
     /// The location in the method's own terms, if a run can evaluate it.
     pub subject: Option<Expr>,
     /// The clause that made the claim. Its separation is one check, whichever later clause needs it.

@@ -52,7 +52,7 @@ impl Checker<'_> {
             ExprKind::Epsilon => self.unsupported(expr.span(), "epsilon is not supported. Use a fraction or wildcard."),
             ExprKind::Imprecise => self.error(
                 expr.span(),
-                "? can only be a top-level conjunct of a method's contract, a loop invariant, a predicate body or an \
+                "? can only be a top-level conjunct of a contract, a loop invariant, a predicate body or an \
                  assert.",
             ),
             ExprKind::Old(Some(label), _) => self.labelled_old(expr, label, place),

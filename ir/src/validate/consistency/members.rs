@@ -43,9 +43,9 @@ impl<'p> Checker<'p> {
         program.domains.iter().for_each(|it| self.domain(it));
         self.axiom_names(program);
         if !program.functions.is_empty() {
-            let precision = Precision::of(program);
+            self.imprecise_functions_in_axioms(program);
             self.in_function = true;
-            program.functions.iter().for_each(|it| self.function(it, &precision));
+            program.functions.iter().for_each(|it| self.function(it));
             self.in_function = false;
             self.recursion_through_preconditions(program);
         }
@@ -76,24 +76,31 @@ impl<'p> Checker<'p> {
         }
     }
 
-    fn function(&mut self, function: &Function, precision: &Precision) {
-        if let Some(it) =
-            function.exprs().into_iter().find(|it| !precision.is_completely_precise(std::slice::from_ref(it)))
-        {
-            let message =
-                "A function cannot mention ?, nor a predicate that does: gradual functions are not supported.";
-            return self.unsupported(it.span(), message);
+    /// The axiom would use what holds of an application only once it has run.
+    fn imprecise_functions_in_axioms(&mut self, program: &Program) {
+        let precision = Precision::of(program);
+        for axiom in program.domains.iter().flat_map(|it| &it.axioms) {
+            if precision.applies_imprecise_function(&axiom.body) {
+                self.unsupported(axiom.body.span(), "An axiom that applies an imprecise function is not supported.");
+            }
         }
+    }
+
+    fn function(&mut self, function: &Function) {
         for pre in &function.pres {
             self.forbid(IN_PRECONDITION, pre);
             self.refuse_impure_inhale_exhale(pre);
-            self.expr(pre, Place::default());
+            self.gradual_formula(pre, Place::default());
         }
         for post in &function.posts {
             self.forbid(IN_FUNCTION_POSTCONDITION, post);
             self.forbid(IN_POSTCONDITION, post);
-            self.pure(post);
-            self.expr(post, Place::default());
+            let conjuncts = post.conjuncts();
+            match conjuncts.iter().any(|it| *it.kind() == ExprKind::Imprecise) {
+                true => conjuncts.iter().filter(|it| *it.kind() != ExprKind::Imprecise).for_each(|it| self.pure(it)),
+                false => self.pure(post),
+            }
+            self.gradual_formula(post, Place::default());
         }
         self.measures(&function.decreases);
         if let Some(body) = &function.body {

@@ -29,7 +29,7 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut report =
         |name: &str, span| errors.push(error(span, format!("`{name}` is not declared as its intrinsic must be")));
-    for domain in &program.domains {
+    for domain in program.domains.iter().filter(|it| crate::analysis::Adt::of(it).is_none()) {
         for function in &domain.functions {
             let Some(intrinsic) = &function.intrinsic else { continue };
             let is_plain = domain.type_params.is_empty() && function.interpretation.is_none();

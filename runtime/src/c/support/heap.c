@@ -12,6 +12,12 @@ static Pairs heirs; /* a hash table: who has inherited from a frame that is gone
 
 #define AT(object, offset) heap[(object) + (offset)]
 
+enum { SETTLE_CLAIM, SETTLE_CLAIM_ASIDE, SETTLE_WITHHOLD, SETTLE_LEAK };
+
+static inline void repay(size_t height);
+static inline word settle_share(word stamp, word since, word epoch, word how, word owner);
+static inline void sweep_shares(void);
+
 static inline word new_object(void) {
   size_t object = heap_size;
   if (object > (size_t)MAX_OBJECTS * OBJECT_SIZE) return -1;
@@ -62,6 +68,7 @@ static RARE void sweep(void) {
   for (size_t object = 0; object < heap_size; object += OBJECT_SIZE)
     for (int offset = FIRST_OWNER; offset < END_OF_OWNERS; offset++) AT(object, offset) = last_heir(AT(object, offset));
   for (size_t index = 0; index < trail.count; index++) trail.items[index].value = last_heir(trail.items[index].value);
+  sweep_shares();
   for (heirs.capacity = 2048; heirs.capacity < (heap_size + trail.count) / 4;) heirs.capacity *= 2;
   free(heirs.items);
   heirs.items = calloc(heirs.capacity, sizeof(Pair));
@@ -84,16 +91,20 @@ static inline void restore(word height, word stamp) {
   while (trail.count > (size_t)height) {
     Pair saved = trail.items[--trail.count];
     heap[saved.key] = saved.value;
-    if (stamp != 0) note_read(saved.key, stamp);
+    int is_amount = SHARED_FIELDS > 0 && saved.key % OBJECT_SIZE >= FIRST_STAMP + SHARED_FIELDS;
+    if (stamp != 0 && !is_amount) note_read(saved.key, stamp);
   }
+  if (SHARED_FIELDS > 0) repay((size_t)height);
 }
 
 /* False if another conjunct has claimed a field that was read. */
-static inline word settle_reads(word count, word epoch, word saving) {
+static inline word settle_reads(word count, word epoch, word how, word owner) {
   while (reads.count > (size_t)count) {
     Pair noted = reads.items[--reads.count];
-    if (heap[noted.key] < epoch) {
-      if (saving) save(noted.key);
+    if (SHARED_FIELDS > 0 && noted.key % OBJECT_SIZE >= FIRST_STAMP) {
+      if (!settle_share(noted.key, noted.value, epoch, how, owner)) return 0;
+    } else if (heap[noted.key] < epoch) {
+      if (how == SETTLE_CLAIM_ASIDE) save(noted.key);
       heap[noted.key] = noted.value;
     } else if (heap[noted.key] < noted.value) {
       return 0;

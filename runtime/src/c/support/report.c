@@ -1,6 +1,6 @@
 /* ---- How a run ends. ---- */
 
-typedef enum { AS_INT, AS_BOOL, AS_REF, AS_ROW } Format;
+typedef enum { AS_INT, AS_BOOL, AS_REF, AS_ROW, AS_AMOUNT, AS_OPAQUE } Format;
 
 /* `receiver` is the earlier value that this is a field of, or -1. */
 typedef struct { const char *name; Format format; int receiver; } Shown;
@@ -25,6 +25,8 @@ static void show(FILE *file, word value, Format format) {
   if (format == AS_BOOL) fputs(value ? "true\n" : "false\n", file);
   if (format == AS_REF && value == 0) fprintf(file, "%s\n", NULL_TEXT);
   if (format == AS_REF && value != 0) fprintf(file, "object %" PRId64 "\n", value / OBJECT_SIZE);
+  if (format == AS_AMOUNT) fprintf(file, "%" PRId64 "/%" PRId64 "\n", numerator(value), denominator(value));
+  if (format == AS_OPAQUE) fputs("not shown\n", file);
   if (format == AS_ROW) fprintf(file, "of length %" PRId64 "\n", LENGTH(value));
 }
 

@@ -1,4 +1,4 @@
-/* ---- Strings, arrays, sequences and sets. Each is a row in `rows`: its length, then its elements. ---- */
+/* ---- Strings, arrays, collections and values of ADTs. Each is a row in `rows`: its length, then its elements. ---- */
 
 static word *rows;
 static size_t rows_size, rows_capacity;
@@ -68,23 +68,86 @@ static inline word shorten(word row, word length) {
   return row;
 }
 
+static inline word sorted(word source) {
+  word row = concat(source, 0);
+  if (row >= 0) qsort(&ELEMENT(row, 0), (size_t)LENGTH(row), sizeof(word), order);
+  return row;
+}
+
 static inline word distinct(word source) {
-  word row = concat(source, 0), kept = 0;
+  word row = sorted(source), kept = 0;
   if (row < 0) return row;
-  qsort(&ELEMENT(row, 0), (size_t)LENGTH(row), sizeof(word), order);
   for (word index = 0; index < LENGTH(row); index++)
     if (kept == 0 || ELEMENT(row, index) != ELEMENT(row, kept - 1)) ELEMENT(row, kept++) = ELEMENT(row, index);
   return shorten(row, kept);
 }
 
-static inline word filter(word source, word set, word wanted) {
-  word row = concat(source, 0), kept = 0;
+static inline word filter(word source, word other, word wanted) {
+  word row = concat(source, 0), kept = 0, partner = 0;
   if (row < 0) return row;
   for (word index = 0; index < LENGTH(row); index++) {
-    word found = bsearch(&ELEMENT(row, index), &ELEMENT(set, 0), (size_t)LENGTH(set), sizeof(word), order) != NULL;
+    while (partner < LENGTH(other) && ELEMENT(other, partner) < ELEMENT(row, index)) partner++;
+    word found = partner < LENGTH(other) && ELEMENT(other, partner) == ELEMENT(row, index);
+    partner += found;
     if (found == wanted) ELEMENT(row, kept++) = ELEMENT(row, index);
   }
   return shorten(row, kept);
+}
+
+static inline word occurrences(word row, word element) {
+  word count = 0;
+  for (word index = 0; index < LENGTH(row); index++) count += ELEMENT(row, index) == element;
+  return count;
+}
+
+/* A map is its sorted keys, then their values. */
+static inline word with_entry(word map, word key, word value) {
+  word size = LENGTH(map) / 2, at = 0;
+  while (at < size && ELEMENT(map, at) < key) at++;
+  word added = at == size || ELEMENT(map, at) != key, row = new_row(2 * (size + added), 0);
+  if (row < 0) return row;
+  for (word index = 0; index < size; index++) {
+    word to = index < at ? index : index + added;
+    ELEMENT(row, to) = ELEMENT(map, index), ELEMENT(row, size + added + to) = ELEMENT(map, size + index);
+  }
+  ELEMENT(row, at) = key, ELEMENT(row, size + added + at) = value;
+  return row;
+}
+
+static Pairs interned; /* a hash table of rows, each with the epoch in which it was last seen */
+
+/* The entry of the row's elements, or the empty one where it would go. */
+static inline Pair *interned_entry(word row) {
+  uint64_t hash = 0;
+  for (word index = 0; index <= LENGTH(row); index++) hash = (hash + (uint64_t)rows[row + index]) * 0x9E3779B97F4A7C15u;
+  for (size_t index = (size_t)(hash >> 32);; index++) {
+    Pair *entry = &interned.items[index & (interned.capacity - 1)];
+    if (entry->key == 0 || compare(entry->key, row) == 0) return entry;
+  }
+}
+
+static inline word intern(word row, word is_spare) {
+  if (LENGTH(row) == 0) return 0;
+  if (interned.count >= interned.capacity / 2) {
+    Pairs old = interned;
+    interned.capacity = old.capacity ? 2 * old.capacity : 1024;
+    interned.items = calloc(interned.capacity, sizeof(Pair));
+    if (!interned.items) exhausted();
+    for (size_t index = 0; index < old.capacity; index++)
+      if (old.items[index].key != 0) *interned_entry(old.items[index].key) = old.items[index];
+    free(old.items);
+  }
+  Pair *entry = interned_entry(row);
+  if (entry->key == 0) entry->key = row, interned.count++;
+  if (is_spare && entry->key != row) rows_size = (size_t)row;
+  return entry->key;
+}
+
+static inline word first_sight(word row, word epoch) {
+  Pair *entry = interned_entry(row);
+  word last = entry->value;
+  entry->value = epoch;
+  return last != epoch;
 }
 
 static inline word decimal(word number) {

@@ -1,6 +1,6 @@
 //! The domain that stands for an ADT.
 
-use germanium_ir::{Axiom, Domain, DomainFunction, Expr, Local, Name, Span, Type};
+use germanium_ir::{Axiom, Domain, DomainFunction, Expr, Intrinsic, Local, Name, Span, Type};
 use germanium_parser::viper::ast::{Binding, Constructor};
 
 use super::Adt;
@@ -19,20 +19,36 @@ fn functions(adt: &Adt) -> Vec<DomainFunction> {
     let (type_args, mut functions) = (adt.type_vars(), Vec::new());
     let value = || vec![local("value", adt.ty(&type_args))];
     let param = |field: &Binding| Local::new(field.name.name.clone(), adt.field_ty(field, &type_args), field.name.span);
+    let mut place = 0;
     for constructor in &adt.syntax.constructors {
         let params = constructor.fields.iter().map(param).collect();
-        functions.push(function(&constructor.name.name, params, adt.ty(&type_args), constructor.span));
+        functions.push(function(
+            &constructor.name.name,
+            params,
+            adt.ty(&type_args),
+            constructor.span,
+            Intrinsic::Record,
+        ));
         for field in &constructor.fields {
             let (name, span) = (&adt.destructors[&*field.name.name].0, field.name.span.to(field.ty.span));
-            functions.push(function(name, value(), adt.field_ty(field, &type_args), span));
+            place += 1;
+            functions.push(function(name, value(), adt.field_ty(field, &type_args), span, Intrinsic::Component(place)));
         }
     }
-    functions.push(function(&adt.tag, value(), Type::Int, adt.span));
+    functions.push(function(&adt.tag, value(), Type::Int, adt.span, Intrinsic::Component(0)));
     functions
 }
 
-fn function(name: &Name, params: Vec<Local>, ty: Type, span: Span) -> DomainFunction {
-    DomainFunction { name: name.clone(), params, ty, unique: false, interpretation: None, intrinsic: None, span }
+fn function(name: &Name, params: Vec<Local>, ty: Type, span: Span, intrinsic: Intrinsic) -> DomainFunction {
+    DomainFunction {
+        name: name.clone(),
+        params,
+        ty,
+        unique: false,
+        interpretation: None,
+        intrinsic: Some(intrinsic),
+        span,
+    }
 }
 
 /// Variables for the fields, and the constructor applied to them.

@@ -54,7 +54,6 @@ impl Checker<'_> {
             (ExprKind::Op(Op::And), _) => {
                 return conjunct.operands.iter().for_each(|it| self.place_imprecision(it, site));
             }
-            (ExprKind::Imprecise, Site::FunctionPre | Site::FunctionPost) => "the contract of a function",
             (ExprKind::Imprecise, Site::Statement | Site::Refute) => "a statement other than `assert`",
             (ExprKind::Imprecise, _) => return,
             _ => return self.forbid_imprecision(conjunct),

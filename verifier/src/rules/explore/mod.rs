@@ -42,7 +42,7 @@ type Path = Result<(State, Cursor)>;
 impl<'p> Executor<'_, 'p> {
     /// Explores all paths from those that `start` gives, and records their failures.
     pub(crate) fn explore(&mut self, body: &Body<'p>, start: impl Fn(&mut Self) -> Forked<Cursor>) {
-        let shape = Shape::of(self.context, body);
+        let shape = Shape::of(self.context, body, self.is_gradual());
         let all_at_once = |this: &mut Self| start(this).and_then(|paths| this.run_joined(body, &shape, paths));
         if !(shape.is_worth_speculating && self.speculate(all_at_once)) {
             let paths = start(self);

@@ -29,7 +29,7 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn of(context: &Context, body: &Body) -> Shape {
+    pub(super) fn of(context: &Context, body: &Body, is_gradual: bool) -> Shape {
         let cfg = &body.cfg;
         // Whether a `refute` fails on some path must not depend on what a join makes provable.
         let is_refute = |it: &Instruction| matches!(it, Instruction::Stmt(it) if contains_refute(it));
@@ -39,7 +39,7 @@ impl Shape {
         }
         let forks = forks_ahead(context, body);
         // The run-time checks of a method are recorded in one place.
-        let starts = cfg.order.iter().filter(|_| !context.precision.is_gradual());
+        let starts = cfg.order.iter().filter(|_| !is_gradual);
         let starts = starts.filter_map(|&block| cfg.successor(block, Edge::Then));
         let arms: FxHashSet<BlockId> =
             starts.filter(|&start| closed_size(cfg, start).is_some_and(|size| size >= WORTH_A_THREAD)).collect();

@@ -85,7 +85,9 @@ impl Executor<'_, '_> {
             a.frames.len() == b.frames.len() && a.frames.iter().zip(&b.frames).all(|(a, b)| Arc::ptr_eq(a, b));
         let claims = |state: &State| {
             let claims = state.consumption.iter().flat_map(|it| &it.claims);
-            Vec::from_iter(claims.map(|claim| (claim.resource, claim.args.clone(), claim.subject.clone())))
+            Vec::from_iter(
+                claims.map(|claim| (claim.resource, claim.args.clone(), claim.amount.clone(), claim.subject.clone())),
+            )
         };
         if a.path.depth > 0 || a.imprecise != b.imprecise || !same_frames || claims(a) != claims(b) {
             return None;
@@ -223,6 +225,8 @@ impl Join<'_, '_, '_> {
         if a.is(b) {
             return Some(joined);
         }
+        let versions = a.versions.as_ref().zip(b.versions.as_ref());
+        joined.versions = versions.map(|(a, b)| a.iter().zip(b.iter()).map(|(a, b)| self.value(a, b)).collect());
         let only_second = b.iter().filter(|(id, _)| a.iter().all(|(other, _)| other != *id));
         for (id, _) in a.iter().chain(only_second).filter(|&(id, _)| !std::ptr::eq(a.get(id), b.get(id))) {
             let (one, two) = (a.get(id), b.get(id));

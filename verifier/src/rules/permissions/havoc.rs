@@ -7,7 +7,7 @@ use germanium_ir::{Expr, Local, Step, Stmt, print};
 
 use crate::program::Resource;
 use crate::rules::quantified::{Moments, Written};
-use crate::rules::{Executor, Result, unsupported};
+use crate::rules::{Executor, Result};
 use crate::state::{Chunk, Env, State};
 use crate::term::{Builtin, Term};
 
@@ -21,9 +21,6 @@ impl Executor<'_, '_> {
         condition: Option<&Expr>,
         location: &Expr,
     ) -> Result<()> {
-        if self.is_gradual() {
-            return Err(unsupported(stmt.span, "quasihavoc is not supported in a program with `?`."));
-        }
         let guard = condition.map(|it| Step::Guard(it, true));
         let written = Written { vars, triggers: &[], steps: guard.as_slice(), access: location };
         let Some(family) = self.eval_family(state, env, written, &mut Moments::default())? else { return Ok(()) };
@@ -38,7 +35,7 @@ impl Executor<'_, '_> {
         // One map for all chunks, so that aliases get the same new value.
         let arbitrary = self.fresh("havoc", &env.bound, resource.map.clone());
         let mut holding = state.heap.get(resource.id).clone();
-        for chunk in &mut holding.chunks {
+        for chunk in holding.chunks.iter_mut().chain(&mut holding.optimistic) {
             let is_hit = covers.substitute(&resource.formals, &chunk.args);
             if !state.path.refutes(&is_hit) {
                 let value =

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use germanium_ir::Expr;
 use germanium_ir::failure::Reason;
 
+use crate::members::Horizon;
 use crate::program::Resource;
 use crate::rules::{Executor, Result};
 use crate::state::{Chunk, Env, State, Trust};
@@ -20,14 +21,22 @@ impl Executor<'_, '_> {
         args: &[Term],
         location: &Expr,
     ) -> Result<Term> {
+        let is_readable = |this: &mut Self, state: &mut State| {
+            let heap = state.heap.clone();
+            let some = heap.get(resource.id).total(resource, args).is_positive();
+            this.has_in_sum(state, env, resource, heap.get(resource.id), &some, location)
+        };
         let value = match self.read_chunk(state, resource, args) {
             Some(value) => value,
-            None if env.optimistic && env.definedness != Trust::Unchecked => {
+            None if env.optimistic && env.definedness != Trust::Unchecked && !is_readable(self, state) => {
                 return self.optimism().read_optimistically(state, env, resource, args, location);
             }
             None => self.read_summary(state, env, resource, args, location)?,
         };
         self.count_obligation(env, location, true);
+        if self.is_gradual() && matches!(self.task.horizon, Horizon::Function(_)) {
+            self.optimism().define_read(state, resource, args, &value);
+        }
         Ok(value)
     }
 

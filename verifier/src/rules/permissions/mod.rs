@@ -17,7 +17,7 @@ use germanium_ir::{Expr, ExprKind};
 use super::{Executor, Result};
 use crate::ExhaleMode;
 use crate::program::Resource;
-use crate::state::{Access, Amount, Env, Polarity, State, Trust};
+use crate::state::{Access, Amount, Env, Holding, Polarity, State, Trust};
 use crate::term::Term;
 
 /// The location and the amount of an `Acc`; a wand is its own location.
@@ -39,7 +39,7 @@ impl<'c> Executor<'c, '_> {
         if let Some(amount) = amount {
             self.discharge(state, env, value.term.is_non_negative(), Reason::NegativePermission(amount.clone()))?;
         }
-        Ok(Access { resource, args, amount: self.scaled(state, env, value), location })
+        Ok(Access { resource, args, amount: self.scaled(state, env, value), location, written: amount })
     }
 
     pub(crate) fn eval_amount(&mut self, state: &mut State, env: &Env, amount: Option<&Expr>) -> Result<Amount> {
@@ -87,10 +87,30 @@ impl<'c> Executor<'c, '_> {
         reason: Reason,
     ) -> Result<()> {
         let is_trusted = |this: &Self| *trust == Trust::Unchecked || (!goal.is_false() && this.trusts(trust));
-        if state.path.knows(goal) || is_trusted(self) || self.prove(state, goal) {
+        if state.path.knows(goal) || is_trusted(self) || self.prove_in_earnest(state, goal) {
             return if goal.is_false() && *trust != Trust::Unchecked { Err(super::Stop::Infeasible) } else { Ok(()) };
         }
         Err(self.fail(state, env, goal, reason))
+    }
+
+    /// In an imprecise state, whether the chunks together provably hold enough, so that no check is needed. The rules for
+    /// single chunks come later, and are all that it takes where a resource is neither split nor quantified.
+    fn has_in_sum(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        resource: &Resource,
+        holding: &Holding,
+        enough: &Term,
+        location: &Expr,
+    ) -> bool {
+        let may_add_up =
+            !holding.quantified.is_empty() || (holding.chunks.len() > 1 && self.context.is_shared(resource));
+        let has = may_add_up && self.sums_aliases(resource) && self.prove_unless_checked(state, env, enough, location);
+        if has {
+            state.path.conclude(enough.clone());
+        }
+        has
     }
 
     /// Whether amounts in chunks that may be aliases add up.

@@ -46,15 +46,32 @@ impl Executor<'_, '_> {
         let value = if env.read_only && access.resource.kind != ResourceKind::Wand {
             self.guarded(state, env, &needed, None, |this, state| this.take_nothing(state, env, access))?
         } else if state.imprecise && env.optimistic {
-            Some(self.optimism().take_optimistically(state, env, access)?)
+            self.take_imprecisely(state, env, access)?
         } else {
             let value = self.take_precisely(state, env, access)?;
-            self.optimism().forget_overlaps(state, access);
+            self.optimism().forget_overlaps(state, access.resource, Some(&access.args));
             value
         };
         Ok(value
             .filter(|_| env.wants_snapshot)
             .map_or_else(Term::unit, |value| needed.ite(&value.wrap(), &Term::unit())))
+    }
+
+    fn take_imprecisely(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Option<Term>> {
+        let Access { resource, args, amount, location, .. } = access;
+        let remaining = state.sources().swap_remove(0);
+        let held = remaining.get(resource.id).total(resource, args);
+        let enough = if amount.wildcard {
+            amount.term.is_positive().implies(&held.is_positive())
+        } else {
+            amount.term.le(&held)
+        };
+        if !self.has_in_sum(state, env, resource, remaining.get(resource.id), &enough, location) {
+            return self.optimism().take_optimistically(state, env, access).map(Some);
+        }
+        let value = self.take_precisely(state, &Env { assertions: Trust::Unchecked, ..env.clone() }, access)?;
+        self.optimism().note_taken(state, env, access);
+        Ok(value)
     }
 
     /// Where only zero versus positive matters, to consume is to read.

@@ -64,7 +64,12 @@ impl Executor<'_, '_> {
         let injective = collide.implies(&Term::all_same(variables, &twins));
         // Inverses that are defined on this path have been shown to exist.
         if formals.is_empty() || !state.path.has(&right) {
-            self.insist(state, env, trust, &family.learnt.and(&other(&family.learnt)).implies(&injective), reason())?;
+            let goal = family.learnt.and(&other(&family.learnt)).implies(&injective);
+            if state.imprecise {
+                self.discharge(state, &Env { definedness: trust.clone(), ..env.clone() }, goal, reason())?;
+            } else {
+                self.insist(state, env, trust, &goal, reason())?;
+            }
         }
         if !state.reserve.is_empty() {
             // The footprint outlives the package, but the proof of injectivity may rest on the wand's left side.

@@ -17,7 +17,7 @@ use super::permissions::parts;
 use super::quantifier::Binder;
 use super::{Executor, Result, unsupported};
 use crate::program::ResourceKind;
-use crate::state::{Env, QuantifiedChunk, State, Trust};
+use crate::state::{Env, Holding, QuantifiedChunk, State, Trust};
 use crate::term::{Builtin, Op, Term};
 
 impl<'c> Executor<'c, '_> {
@@ -28,7 +28,8 @@ impl<'c> Executor<'c, '_> {
         expr: &Expr,
         snapshot: Option<Term>,
     ) -> Result<()> {
-        let (parts, moments) = (parts_of(state, expr)?, &mut Moments::default());
+        let (parts, moments) = (parts_of(expr), &mut Moments::default());
+        let env = &*self.recorder.as_whole(state, env, expr);
         let snapshots = state.divide_snapshot(snapshot, parts.iter().map(|part| part.leaf));
         for (part, snapshot) in parts.iter().zip(snapshots) {
             let Some(env) = &env_of(env, part) else { continue };
@@ -45,13 +46,17 @@ impl<'c> Executor<'c, '_> {
     /// Returns the snapshot.
     pub(crate) fn consume_quantified(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
         let (mut snapshots, moments) = (Vec::new(), &mut Moments::default());
-        for part in &parts_of(state, expr)? {
+        let (parts, whole) = (parts_of(expr), self.recorder.as_whole(state, env, expr));
+        if state.imprecise && parts.len() > 1 {
+            return Err(unsupported(expr.span(), "This quantified permission is not supported in an imprecise state."));
+        }
+        for part in &parts {
             let mut snapshot = Term::unit();
-            if let Some(env) = &env_of(env, part) {
+            if let (Some(outer), Some(env)) = (&env_of(env, part), &env_of(&whole, part)) {
                 if part.leaf.is_pure() {
                     self.eval_pure_part(state, env, part, moments, Some(expr))?;
                 } else if let Some(family) = self.eval_part(state, env, part, moments)? {
-                    snapshot = self.consume_family(state, env, &family, part.leaf)?;
+                    snapshot = self.consume_family(state, env, &family, part.leaf, (outer, expr))?;
                 }
             }
             snapshots.extend((!part.leaf.is_pure()).then_some(snapshot));
@@ -102,6 +107,9 @@ impl<'c> Executor<'c, '_> {
     ) -> Result<()> {
         let location = parts(expr).0;
         let resource = family.resource;
+        if state.imprecise && resource.kind == ResourceKind::Wand {
+            return Err(unsupported(expr.span(), "Magic wands are not supported in an imprecise state."));
+        }
         let map = match &snapshot {
             None => self.fresh("values", &env.bound, resource.map.clone()),
             Some(snapshot) => {
@@ -136,14 +144,22 @@ impl<'c> Executor<'c, '_> {
         Ok(())
     }
 
-    fn consume_family(&mut self, state: &mut State, env: &Env, family: &Family, expr: &Expr) -> Result<Term> {
+    /// `whole` is the quantifier that `expr` is in, with its environment.
+    fn consume_family(
+        &mut self,
+        state: &mut State,
+        env: &Env,
+        family: &Family,
+        expr: &Expr,
+        (outer, whole): (&Env, &Expr),
+    ) -> Result<Term> {
         self.end_absurd_package_path(state)?;
         let location = parts(expr).0;
         let resource = family.resource;
         let triggers = [family.triggers.clone(), family.receiver_triggers()].concat();
         let trust = if self.context.options.assume_injectivity_on_inhale { &env.assertions } else { &env.definedness };
         let image = self.invert(state, env, family, &triggers, trust, &|| Reason::NotInjective(location.clone()))?;
-        let mut demand = Demand::quantified(family, image.perm);
+        let mut demand = Demand::quantified(family, image.perm.clone());
         if resource.is_trigger {
             let lookup = self.summary(state, env, resource).apply(Builtin::Index, &family.args);
             state.path.assume(Term::forall(&family.variables, &triggers, lookup.mention()));
@@ -157,12 +173,27 @@ impl<'c> Executor<'c, '_> {
             let nothing = family.learnt.implies(&family.active.not());
             self.insist(state, env, &env.assertions, &nothing, lacking.clone())?;
         }
-        self.remove(state, env, &demand, lacking)?;
-        Ok(if env.wants_snapshot {
-            self.snapshot_map(state, env, resource, expr, &image.covers).wrap()
+        let mut assumed = None;
+        let enough = if state.imprecise { demand.is_met_by(&state.sources(), env) } else { Term::bool(false) };
+        if !(state.imprecise && env.optimistic) || env.assertions == Trust::Unchecked {
+            self.remove(state, env, &demand, lacking)?;
+        } else if self.prove_unless_checked(state, outer, &enough, whole) {
+            self.remove(state, &Env { assertions: Trust::Unchecked, ..env.clone() }, &demand, lacking)?;
         } else {
-            Term::unit()
-        })
+            let map = self.optimism().assume_family(state, outer, resource, whole)?;
+            assumed = Some(QuantifiedChunk { perm: image.perm, map, anchors: family.anchors().into() });
+        }
+        self.optimism().note_family_taken(state, outer, resource, whole);
+        if !env.wants_snapshot {
+            return Ok(Term::unit());
+        }
+        let heap = state.heap.clone();
+        if let Some(chunk) = assumed {
+            *state.heap.get_mut(resource.id) = Holding { quantified: vec![chunk], ..Holding::default() };
+        }
+        let snapshot = self.snapshot_map(state, env, resource, expr, &image.covers).wrap();
+        state.heap = heap;
+        Ok(snapshot)
     }
 
     /// A wildcard of a predicate stands for one amount of each location in its body. Infinitely many amounts may have no
@@ -186,12 +217,9 @@ impl<'c> Executor<'c, '_> {
     }
 }
 
-fn parts_of<'e>(state: &State, expr: &'e Expr) -> Result<Vec<Part<'e>>> {
+fn parts_of(expr: &Expr) -> Vec<Part<'_>> {
     let ExprKind::Quantified(quantified) = expr.kind() else { unreachable!("only quantifiers come here") };
-    if state.imprecise {
-        return Err(unsupported(expr.span(), "Quantified permissions are not supported in an imprecise state."));
-    }
-    Ok(quantified.parts())
+    quantified.parts()
 }
 
 /// `None` if the part is in the half of `[A, B]` that does not count here.

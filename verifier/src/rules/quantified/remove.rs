@@ -76,6 +76,12 @@ impl<'d> Demand<'d> {
         })
     }
 
+    /// That all the chunks together are enough.
+    pub(super) fn is_met_by(&self, sources: &[Heap], env: &Env) -> Term {
+        let held = self.candidates(sources).into_iter().map(|candidate| self.held(sources, candidate, &self.args));
+        self.is_met(&self.amount, &Term::sum(held), self.wildcard || env.read_only)
+    }
+
     /// The chunks of each source in turn, the likeliest first.
     fn candidates(&self, sources: &[Heap]) -> Vec<Candidate> {
         let mut all = Vec::new();
