@@ -101,3 +101,24 @@ fn the_far_end_of_a_chain_of_functions_is_reached() {
     let program = |sum| format!("function f0(x: Int): Int {{ x }}\n{chain}method m() {{ assert f30(0) == {sum} }}");
     assert_eq!([30, 31].map(|sum| errors(&verify("a.vpr", &program(sum))).len()), [0, 1]);
 }
+
+#[test]
+fn the_search_for_a_failure_trusts_only_what_the_joined_attempt_proved() {
+    let forks = repeat(5, |i| format!("if (b{i}) {{ s := s + 1 }} "));
+    let method = |rest: &str| {
+        let params = repeat(5, |i| format!(", b{i}: Bool"));
+        format!("method m(c: Bool{params}) returns (s: Int)\nensures s >= 0 {{ s := 0 {forks}\n{rest} }}")
+    };
+    let (assertion, postcondition) = ("assert.failed:assertion.false", "postcondition.violated:assertion.false");
+    let long = repeat(60, |_| "s := s + 0; ".to_owned());
+    for (rest, expected) in [
+        // The attempt fails on line 4, but the first path in Silicon's order fails later.
+        ("assert s <= 5\nassert s > 0\nassert s < 5".to_owned(), (assertion, 5)),
+        // The arm goes to another thread, so that the attempt passes its place without proving it.
+        (format!("if (c) {{ {long}\nassert s > 0; goto end }}\nassert s <= 5; label end"), (assertion, 4)),
+        (format!("while (c) invariant s >= 0 {{ {long}\nassert s > 0 }}\nassert s >= 0"), (assertion, 4)),
+        (format!("if (c) {{ {long} s := s - 1 }} else {{ inhale s > 0 }}"), (postcondition, 2)),
+    ] {
+        assert_eq!(errors(&verify("a.vpr", &method(&rest))), [expected], "{rest}");
+    }
+}

@@ -1,12 +1,12 @@
 //! The axioms of a program's domains and functions, as one member may use them.
 
+use germanium_ir::Span;
 use germanium_ir::analysis::ground_domains;
 use germanium_ir::failure::Error;
-use germanium_ir::{Span, Type};
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::Horizon;
+use super::unique::UniqueConstants;
 use crate::program::Context;
 use crate::rules::Executor;
 use crate::solver::Library;
@@ -24,6 +24,8 @@ pub(super) struct DomainAxioms {
     unconditional: Vec<Term>,
     /// Each axiom under one function of each of its triggers.
     triggered: FxHashMap<Signature, Vec<Axiom>>,
+    unique: UniqueConstants,
+    representatives: Vec<Term>,
 }
 
 impl Library for ProgramAxioms<'_, '_> {
@@ -31,8 +33,13 @@ impl Library for ProgramAxioms<'_, '_> {
         self.domains().unconditional.clone()
     }
 
+    fn representatives(&self) -> Vec<Term> {
+        self.domains().representatives.clone()
+    }
+
     fn about(&self, signature: &Signature) -> Vec<Axiom> {
         let mut axioms = self.domains().triggered.get(signature).cloned().unwrap_or_default();
+        axioms.extend(self.domains().unique.about(signature));
         if let Symbol::Function(name, _) = &signature.symbol {
             let rank = self.context.functions.get(name).rank;
             if Horizon::Function(rank) < self.horizon {
@@ -86,11 +93,9 @@ impl DomainAxioms {
                 }
             }
         }
-        let mut unique: IndexMap<&Type, Vec<Term>> = IndexMap::new();
-        for constant in &ground.unique {
-            unique.entry(constant.ty()).or_default().extend(executor.eval(&mut State::default(), &env, constant));
-        }
-        unique.into_values().map(Term::distinct).filter(|it| !it.is_true()).for_each(|it| axioms.add(it));
+        let constants = ground.unique.iter().filter_map(|it| executor.eval(&mut State::default(), &env, it).ok());
+        axioms.unique = UniqueConstants::new(constants.collect(), &mut axioms.unconditional);
+        axioms.representatives = axioms.unique.representatives();
         axioms
     }
 

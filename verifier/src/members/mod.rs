@@ -9,6 +9,7 @@ mod function;
 mod method;
 mod predicate;
 mod termination;
+mod unique;
 
 use std::sync::OnceLock;
 

@@ -6,6 +6,9 @@ use super::{Executor, Forked, Result, Stop, Yield, single};
 use crate::state::{Env, Side, State, Turn};
 use crate::term::Term;
 
+/// Sides that will be joined are no longer asked about once this many more splits had two live sides than one.
+const LIVE_SPLITS: usize = 2;
+
 /// A condition to split on.
 pub(crate) struct Split<'s> {
     pub expr: &'s Expr,
@@ -29,10 +32,10 @@ impl Executor<'_, '_> {
         let capture = self.recorder.capture(&mut state, env, split.expr);
         let settled = if state.path.knows(condition) {
             Some(true)
-        } else if state.path.refutes(condition) || (split.prunes && self.check(&state, &condition.not())) {
+        } else if state.path.refutes(condition) {
             Some(false)
         } else {
-            (split.prunes && self.check(&state, condition)).then_some(true)
+            split.prunes.then(|| self.only_side(&state, condition)).flatten()
         };
         let side_of = |taken: bool| if taken { condition.clone() } else { condition.not() };
         if let Some(taken) = settled {
@@ -58,6 +61,24 @@ impl Executor<'_, '_> {
             }
         }
         sides
+    }
+
+    /// The side that alone can be reached, if the solver shows that.
+    fn only_side(&mut self, state: &State, condition: &Term) -> Option<bool> {
+        // Where paths are joined a dead side costs little, and the search for a state that reaches a live one much.
+        let is_optional = self.speculating && !self.is_gradual();
+        if is_optional && !self.experience.pruning.pays(LIVE_SPLITS) {
+            return None;
+        }
+        let side = if self.check(state, &condition.not()) {
+            Some(false)
+        } else {
+            self.check(state, condition).then_some(true)
+        };
+        if is_optional {
+            self.experience.pruning.note(side.is_some());
+        }
+        side
     }
 
     /// A conditional assertion: SProduceIfA and SProduceIfB, SConsumeConditionalA and SConsumeConditionalB.

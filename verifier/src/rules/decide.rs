@@ -16,7 +16,7 @@ impl Executor<'_, '_> {
         if *trust == Trust::Unchecked {
             return Ok(());
         }
-        let proved = state.path.knows(&goal) || self.trusts(trust) || self.prove(state, &goal);
+        let proved = state.path.knows(&goal) || self.replay.is_proved || self.trusts(trust) || self.prove(state, &goal);
         if let Some(subject) =
             reason.subject().filter(|_| !goal.is_true() || matches!(reason, Reason::AssertionFalse(_)))
         {
@@ -88,13 +88,16 @@ impl Executor<'_, '_> {
         if state.path.knows(goal) {
             return true;
         }
-        let answer = self.solver.ask(&state.path.facts, goal, Effort::Prove);
+        // A hard goal is met again in each subtree that is tried joined, and each single path gets all attempts anyway.
+        let effort = if self.speculating && self.experience.has_given_up { Effort::Retry } else { Effort::Prove };
+        let answer = self.solver.ask(&state.path.facts, goal, effort);
         if answer == Answer::Proved {
             return true;
         }
+        self.experience.has_given_up |= self.speculating && answer != Answer::Open && !self.is_gradual();
         let knows_more = self.consolidate(state);
         if self.speculating || state.imprecise {
-            return knows_more && self.solver.proves(&state.path.facts, goal, Effort::Prove);
+            return knows_more && self.solver.proves(&state.path.facts, goal, effort);
         }
         // Hints would burden the later goals of the path, so only this one gets them.
         let mut hinted = state.clone();
@@ -120,6 +123,7 @@ impl Executor<'_, '_> {
 
     /// The end of a path on which `goal` could not be proved.
     pub(crate) fn fail(&mut self, state: &State, env: &Env, goal: &Term, reason: Reason) -> Stop {
+        self.replay.has_failed = true;
         if self.context.options.cancellation.is_cancelled() {
             return Stop::Cancelled;
         }

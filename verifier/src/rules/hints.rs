@@ -23,15 +23,14 @@ impl Executor<'_, '_> {
         let (Op::Implies, [range, _]) = (goal.op(), goal.args()) else { return found };
         let is_variable = |it: &Term| matches!(it.op(), Op::Var(..)) && *it.sort() == Sort::Int;
         let plain = |it: &Term| self.learnt.symbols.named(it).unwrap_or(it).clone();
-        range.walk(&mut |part| {
+        for part in range.conjuncts() {
             match (part.op(), part.args()) {
                 (Op::Lt, [low, high]) if is_variable(low) => _ = found.insert(low.equals(&plain(high).sub(&one))),
                 (Op::Lt, [low, high]) if is_variable(high) => _ = found.insert(high.equals(&plain(low).add(&one))),
                 (Op::Le, [low, high]) if is_variable(low) || is_variable(high) => _ = found.insert(low.equals(high)),
                 _ => {}
             }
-            *part.op() == Op::And
-        });
+        }
         found
     }
 }

@@ -54,8 +54,8 @@ pub(crate) struct Executor<'c, 'p> {
     pub recorder: Recorder<'c, 'p>,
     /// Paths are being joined, and a failure will be looked into path by path.
     speculating: bool,
-    /// How often too many paths have been at one place.
-    crowds: usize,
+    replay: explore::Replay,
+    experience: join::Experience,
     /// For each enclosing quantifier, the terms of its body that its triggers may reuse.
     evaluated: Vec<quantifier::Evaluated>,
     /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
@@ -114,7 +114,8 @@ impl<'c, 'p> Executor<'c, 'p> {
             findings: Findings { failures, diagnostics, refuted, obligations, paths: 0, started: Instant::now() },
             recorder: Recorder::new(context),
             speculating: false,
-            crowds: 0,
+            replay: explore::Replay::default(),
+            experience: join::Experience::default(),
             evaluated: Vec::new(),
             unfolded: application::Unfolded::default(),
         }

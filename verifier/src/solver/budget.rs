@@ -1,5 +1,7 @@
 //! How hard to try. Limits count Z3's own steps and instances, not time, so no answer depends on the machine's load.
 
+use crate::term::Matching;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effort {
     /// For a question where "no" only costs precision or time.
@@ -8,34 +10,49 @@ pub(crate) enum Effort {
     Split,
     /// For an obligation, at first.
     Prove,
+    /// For an obligation of joined paths, once such a one has been given up.
+    Retry,
 }
 
 /// What one query may use.
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
     pub steps: u32,
-    /// Matches of triggers. Z3 counts no steps while it matches, and most of a failing query's time goes there.
+    pub instances: Instances,
+}
+
+/// Z3 counts no steps while it matches triggers, and most of a failing query's time goes there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Instances {
     pub matches: u32,
+    /// The longest chain of them that is made once all else is consistent.
+    pub generations: u32,
+}
+
+impl Instances {
+    /// For obligations, and for the facts of a path, whose instances all later queries share.
+    pub(super) const USUAL: Instances = Instances { matches: 200_000, generations: 100 };
 }
 
 impl Effort {
     pub(super) fn limit(self, budget: u32) -> Limit {
-        let (steps, matches) = match self {
-            Effort::Check => (2_500, 200),
-            Effort::Split => (100_000, 5_000),
-            Effort::Prove => (2_000_000, 100_000),
+        let (steps, instances) = match self {
+            Effort::Check => (10_000, Instances { matches: 200, generations: Setup::FRUGAL.eagerness }),
+            Effort::Split => (100_000, Instances { matches: 5_000, ..Instances::USUAL }),
+            Effort::Retry => (400_000, Instances::USUAL),
+            Effort::Prove => (2_000_000, Instances::USUAL),
         };
-        Limit { steps: steps.min(budget), matches }
+        Limit { steps: steps.min(budget), instances }
     }
 }
 
 impl Limit {
-    /// For the facts of a path, whose instances all later queries share.
-    pub(super) const SHARED_MATCHES: u32 = 400_000;
-
     /// All of the budget.
     pub(super) fn full(steps: u32) -> Limit {
-        Limit { steps, matches: (steps / 25).max(Limit::SHARED_MATCHES) }
+        Limit {
+            steps,
+            instances: Instances { matches: (steps / 25).max(Instances::USUAL.matches), ..Instances::USUAL },
+        }
     }
 }
 
@@ -46,10 +63,7 @@ pub(super) struct Setup {
     pub eagerness: u32,
     /// See [`Setup::instance_cost`].
     pub patience: u32,
-    /// Triggers that are premises match only atoms that are true. See [`Term::awaiting_premises`].
-    ///
-    /// [`Term::awaiting_premises`]: crate::term::Term::awaiting_premises
-    pub awaits_premises: bool,
+    pub matching: Matching,
     pub has_models: bool,
 }
 
@@ -58,12 +72,13 @@ pub(super) const PROHIBITIVE: u32 = 1_000_000;
 
 impl Setup {
     /// Most proofs need few and short chains of instances, and Z3 drowns in the others.
-    pub(super) const FRUGAL: Setup = Setup { eagerness: 5, patience: 70_000, awaits_premises: true, has_models: false };
+    pub(super) const FRUGAL: Setup =
+        Setup { eagerness: 5, patience: 70_000, matching: Matching::Forwards, has_models: false };
 
     /// The last that an obligation gets. It instantiates as Silicon does.
     pub(super) fn thorough(steps: u32) -> Setup {
         let patience = (steps / 80).max(Setup::FRUGAL.patience);
-        Setup { eagerness: 100, patience, awaits_premises: false, has_models: true }
+        Setup { eagerness: 100, patience, matching: Matching::AnyWay, has_models: true }
     }
 
     /// Z3's cost of an instance, with a brake on instances that feed each other. In a matching loop their number and

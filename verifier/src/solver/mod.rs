@@ -1,6 +1,7 @@
 //! Questions to Z3. Only `unsat` proves; anything else, a refusal or an interruption included, does not.
 
 mod budget;
+mod ledger;
 mod log;
 mod relevance;
 mod session;
@@ -11,6 +12,7 @@ mod z3;
 pub(crate) use budget::Effort;
 use budget::{Limit, Setup};
 use germanium_ir::failure::Exhausted;
+pub(crate) use ledger::Ledger;
 use log::Log;
 pub(crate) use relevance::Library;
 use session::{Query, Reach, Session};
@@ -79,15 +81,13 @@ impl<'s> Solver<'s> {
     /// Asks the session that follows the member's paths.
     pub(crate) fn ask(&mut self, facts: &Facts, goal: &Term, effort: Effort) -> Answer {
         self.unproved = None;
-        if effort == Effort::Prove && self.follows_from_window(facts, goal) {
+        let is_obligation = matches!(effort, Effort::Prove | Effort::Retry);
+        if is_obligation && self.follows_from_window(facts, goal) {
             return Answer::Proved;
         }
         let mut query = Query { facts, goal, limit: effort.limit(self.options.step_budget), reach: Reach::Near };
         let answer = self.follow(&query);
-        if answer == Answer::Proved
-            || effort != Effort::Prove
-            || !self.session.as_ref().is_some_and(Session::has_distant)
-        {
+        if answer == Answer::Proved || !is_obligation || !self.session.as_ref().is_some_and(Session::has_distant) {
             return answer;
         }
         query.reach = Reach::All;
@@ -109,8 +109,7 @@ impl<'s> Solver<'s> {
         (answer, self.window.session) = self.run(session, Setup::FRUGAL, |this, session| {
             session.ground_query(&facts, goal, Window::LIMIT, &mut this.statistics)
         });
-        *(if answer == Answer::Proved { &mut self.window.hits } else { &mut self.window.misses }) += 1;
-        answer == Answer::Proved
+        self.window.ledger.note(answer == Answer::Proved)
     }
 
     /// The last word on a goal whose answer so far is `first`. It comes from new sessions, which have nothing left over

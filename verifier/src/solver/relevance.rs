@@ -12,6 +12,9 @@ pub(crate) trait Library {
     /// Those that are always needed.
     fn unconditional(&self) -> Vec<Term>;
 
+    /// Constants whose axioms the last attempt gets, whether or not they are used.
+    fn representatives(&self) -> Vec<Term>;
+
     /// At least all those that await this function.
     fn about(&self, signature: &Signature) -> Vec<Axiom>;
 }

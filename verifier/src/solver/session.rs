@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use germanium_ir::failure::Exhausted;
 
-use super::budget::{Limit, PROHIBITIVE, Setup};
+use super::budget::{Instances, Limit, PROHIBITIVE, Setup};
 use super::log::Log;
 use super::relevance::{Library, Relevance};
-use super::settings::{MATCHES, of_setup};
+use super::settings::{GENERATIONS, MATCHES, of_setup};
 use super::z3::{Refusal, Z3};
 use super::{Answer, Settings};
 use crate::cancellation::Registration;
@@ -24,8 +24,10 @@ pub(super) struct Session {
     /// Declared before `z3`, so that it ends before the context does.
     _registration: Registration,
     z3: Z3,
-    /// The bound on matches that Z3 has; `None` if the user has set one.
-    matches: Option<u32>,
+    /// The bounds that Z3 has.
+    instances: Option<Instances>,
+    /// Whether the user has left those on matches and on generations to us.
+    is_ours: [bool; 2],
     relevance: Relevance,
     /// The functions that are too far from any query for their axioms to have been looked up.
     distant: Vec<Signature>,
@@ -57,9 +59,9 @@ impl Session {
         let log = options.smt_log.is_some().then(|| Log::new(&settings));
         // SAFETY: the registration is dropped before the context.
         let _registration = unsafe { options.cancellation.register(z3.interrupter()) };
-        let matches = settings.iter().all(|it| it.0 != MATCHES).then_some(u32::MAX);
+        let is_ours = [MATCHES, GENERATIONS].map(|key| settings.iter().all(|it| it.0 != key));
         let (distant, asserted, scopes) = Default::default();
-        Ok(Session { _registration, z3, matches, relevance, distant, asserted, scopes, log })
+        Ok(Session { _registration, z3, instances: None, is_ours, relevance, distant, asserted, scopes, log })
     }
 
     pub(super) fn offer(&mut self, axiom: Axiom) {
@@ -76,7 +78,6 @@ impl Session {
         let (negated, missing) = (query.goal.not(), self.missing(query.facts));
         let axioms = self.declare(&missing, &negated, library, query.reach)?;
         let start = Instant::now();
-        self.bound_matches(Limit::SHARED_MATCHES)?;
         self.catch_up(query.facts, missing.len(), axioms)?;
         self.push()?;
         self.assert(&negated)?;
@@ -93,6 +94,7 @@ impl Session {
         statistics: &mut Statistics,
     ) -> Result<Answer, Refusal> {
         let (negated, missing) = (query.goal.not(), self.missing(query.facts));
+        library.representatives().iter().try_for_each(|constant| self.z3.declare(constant))?;
         let axioms = self.declare(&missing, &negated, library, Reach::All)?;
         let start = Instant::now();
         let facts = missing.iter().filter_map(Facts::last).map(|fact| &fact.term);
@@ -137,7 +139,7 @@ impl Session {
     }
 
     fn check(&mut self, limit: Limit, start: Instant, statistics: &mut Statistics) -> Result<Answer, Refusal> {
-        self.bound_matches(limit.matches)?;
+        self.bound(limit.instances)?;
         let before = self.log.as_ref().map(|_| self.z3.statistic("rlimit count"));
         let answer = self.z3.check(limit.steps)?;
         if let Some((log, before)) = self.log.as_mut().zip(before) {
@@ -153,13 +155,17 @@ impl Session {
     }
 
     /// Z3 counts matches from the start of the last query. Those beyond the bound are lost until their scope ends.
-    fn bound_matches(&mut self, matches: u32) -> Result<(), Refusal> {
-        if self.matches.is_none_or(|it| it == matches) || !self.z3.has_quantifiers {
+    fn bound(&mut self, instances: Instances) -> Result<(), Refusal> {
+        // To set a parameter costs as much as a simple query.
+        if !self.z3.has_quantifiers || self.instances.replace(instances) == Some(instances) {
             return Ok(());
         }
-        self.matches = Some(matches);
-        self.log.iter_mut().for_each(|log| log.line(format_args!("(set-option :{MATCHES} {matches})")));
-        self.z3.set(MATCHES, &matches.to_string())
+        let matches = self.is_ours[0].then_some((MATCHES, instances.matches));
+        let generations = self.is_ours[1].then_some((GENERATIONS, instances.generations));
+        for (key, value) in matches.iter().chain(&generations) {
+            self.log.iter_mut().for_each(|log| log.line(format_args!("(set-option :{key} {value})")));
+        }
+        self.z3.set_numbers(matches, generations.map(|(key, value)| (key, value.into())))
     }
 
     /// Declares the functions of a query, and returns the axioms that they newly need.
@@ -225,6 +231,9 @@ impl Session {
         let ended = self.scopes.split_off(kept);
         self.pop(ended.len())?;
         axioms.splice(0..0, ended.into_iter().flat_map(|scope| scope.axioms));
+        if !axioms.is_empty() || self.asserted.len() < facts.len() {
+            self.bound(Instances::USUAL)?;
+        }
         axioms.iter().try_for_each(|axiom| self.assert(axiom))?;
         if let Some(scope) = self.scopes.last_mut() {
             scope.axioms.append(&mut axioms);

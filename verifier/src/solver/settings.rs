@@ -1,6 +1,7 @@
 //! Z3's parameters: Silicon's defaults, and those that a user changes.
 
 use super::budget::Setup;
+use super::z3::Z3;
 
 /// As in Silicon, quantifiers are instantiated by their triggers alone.
 pub(super) const DEFAULTS: [(&str, &str); 7] = [
@@ -20,6 +21,7 @@ pub(super) fn of_setup(setup: Setup) -> [(String, String); 2] {
 }
 
 pub(super) const MATCHES: &str = "smt.qi.max_instances";
+pub(super) const GENERATIONS: &str = "smt.qi.lazy_threshold";
 
 /// Changes to the defaults, by their full names. A later one wins.
 pub(crate) type Settings = Vec<(String, String)>;
@@ -30,7 +32,7 @@ pub(crate) type Settings = Vec<(String, String)>;
 pub fn check_prover_setting(key: &str, value: &str) -> Result<(), String> {
     match key.split_once('.') {
         Some(("model", _)) => Ok(()),
-        Some(("smt", _)) => super::z3::Z3::start(false).and_then(|mut z3| z3.set(key, value)),
+        Some(("smt", _)) => Z3::start(false).and_then(|mut z3| z3.set(key, value)),
         _ => Err(format!("`{key}` is not one of Z3's `smt` parameters")),
     }
 }

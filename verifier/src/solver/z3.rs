@@ -15,7 +15,7 @@ use z3_sys::*;
 use super::budget::Setup;
 use super::settings::{DEFAULTS, of_setup};
 use super::{Answer, Settings};
-use crate::term::{Op, Role, Signature, Sort, Symbol, Term};
+use crate::term::{Matching, Op, Role, Signature, Sort, Symbol, Term};
 
 /// What Z3 said when it refused a call.
 pub(crate) type Refusal = String;
@@ -27,7 +27,7 @@ pub(super) struct Z3 {
     raw: Z3_context,
     solver: Z3_solver,
     steps: u32,
-    awaits_premises: bool,
+    matching: Matching,
     terms: FxHashMap<Term, Z3_ast>,
     functions: FxHashMap<Signature, Z3_func_decl>,
     sorts: FxHashMap<Sort, Z3_sort>,
@@ -69,7 +69,7 @@ impl Z3 {
             usual.iter().for_each(|(key, value)| z3::set_global_param(key, value));
             z3?
         };
-        z3.awaits_premises = setup.awaits_premises;
+        z3.matching = setup.matching;
         settings
             .iter()
             .filter(|it| own.iter().all(|global| global.0 != it.0))
@@ -96,7 +96,7 @@ impl Z3 {
                 raw,
                 solver,
                 steps: 0,
-                awaits_premises: false,
+                matching: Matching::AnyWay,
                 terms,
                 functions,
                 sorts,
@@ -115,26 +115,39 @@ impl Z3 {
     /// Sets a parameter of this solver. Z3 refuses a value of the wrong kind, so each kind that fits the text is tried.
     pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), Refusal> {
         let (c, name, word) = (self.raw, self.symbol(key)?, self.symbol(value)?);
-        let attempt = |put: &dyn Fn(Z3_params)| unsafe {
-            let params = self.checked(Z3_mk_params(c))?;
-            Z3_params_inc_ref(c, params);
-            put(params);
-            Z3_solver_set_params(c, self.solver, params);
-            let status = self.status();
-            Z3_params_dec_ref(c, params);
-            status
-        };
-        let as_bool = || attempt(&|it| unsafe { Z3_params_set_bool(c, it, name, value == "true") });
-        let as_whole = |whole| attempt(&|it| unsafe { Z3_params_set_uint(c, it, name, whole) });
-        let as_real = |real| attempt(&|it| unsafe { Z3_params_set_double(c, it, name, real) });
+        let as_bool = || self.set_params(&|it| unsafe { Z3_params_set_bool(c, it, name, value == "true") });
+        let as_whole = |whole| self.set_params(&|it| unsafe { Z3_params_set_uint(c, it, name, whole) });
+        let as_real = |real| self.set_params(&|it| unsafe { Z3_params_set_double(c, it, name, real) });
         let outcome = match (value, value.parse(), value.parse()) {
             ("true" | "false", ..) => as_bool(),
             (_, Ok(whole), Ok(real)) => as_whole(whole).or_else(|_| as_real(real)),
             (_, _, Ok(real)) => as_real(real),
-            _ => attempt(&|it| unsafe { Z3_params_set_symbol(c, it, name, word) }),
+            _ => self.set_params(&|it| unsafe { Z3_params_set_symbol(c, it, name, word) }),
         };
         // Z3 goes on to list all its parameters.
         outcome.map_err(|refusal| refusal.lines().next().unwrap_or_default().to_owned())
+    }
+
+    /// Sets parameters whose kinds are known, in one call.
+    pub(super) fn set_numbers(&mut self, whole: Option<(&str, u32)>, real: Option<(&str, f64)>) -> Result<(), Refusal> {
+        let whole = whole.map(|(key, value)| self.symbol(key).map(|name| (name, value))).transpose()?;
+        let real = real.map(|(key, value)| self.symbol(key).map(|name| (name, value))).transpose()?;
+        self.set_params(&|it| unsafe {
+            whole.iter().for_each(|&(name, value)| Z3_params_set_uint(self.raw, it, name, value));
+            real.iter().for_each(|&(name, value)| Z3_params_set_double(self.raw, it, name, value));
+        })
+    }
+
+    fn set_params(&self, put: &dyn Fn(Z3_params)) -> Result<(), Refusal> {
+        unsafe {
+            let params = self.checked(Z3_mk_params(self.raw))?;
+            Z3_params_inc_ref(self.raw, params);
+            put(params);
+            Z3_solver_set_params(self.raw, self.solver, params);
+            let status = self.status();
+            Z3_params_dec_ref(self.raw, params);
+            status
+        }
     }
 
     pub(super) fn interrupter(&self) -> Interrupter {
@@ -286,8 +299,8 @@ impl Z3 {
     }
 
     fn quantifier(&mut self, term: &Term, quantifier: Quantifier, weight: u32) -> Result<Z3_ast, Refusal> {
-        let frugal = term.awaiting_premises().filter(|_| self.awaits_premises);
-        let (variables, triggers, body) = frugal.as_ref().unwrap_or(term).binder().expect("it is a quantifier");
+        let awaiting = term.awaiting_premises(self.matching);
+        let (variables, triggers, body) = awaiting.as_ref().unwrap_or(term).binder().expect("it is a quantifier");
         self.has_quantifiers = true;
         let variables: Vec<Z3_app> = self.terms(variables)?.into_iter().map(NonNull::cast).collect();
         let mut patterns = Vec::new();

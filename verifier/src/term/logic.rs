@@ -59,6 +59,16 @@ impl Term {
         }
     }
 
+    /// The operands of nested conjunctions, each once.
+    pub(crate) fn conjuncts(&self) -> Vec<&Term> {
+        let mut found = Vec::new();
+        self.walk(&mut |part| {
+            found.extend((*part.op() != Op::And).then_some(part));
+            *part.op() == Op::And
+        });
+        found
+    }
+
     pub(crate) fn is_negation_of(&self, other: &Term) -> bool {
         let negates = |a: &Term, b: &Term| *a.op() == Op::Not && a.args()[0] == *b;
         negates(self, other) || negates(other, self)

@@ -17,7 +17,7 @@ use germanium_ir::{Name, Quantifier};
 use internment::ArcIntern;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-pub(crate) use pattern::infer_triggers;
+pub(crate) use pattern::{Matching, infer_triggers};
 use rustc_hash::FxBuildHasher;
 pub(crate) use sort::Sort;
 

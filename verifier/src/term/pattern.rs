@@ -5,6 +5,14 @@ use rustc_hash::FxHashSet;
 
 use super::{Op, Sort, Symbol, Term};
 
+/// Which triggers a quantifier keeps if one of them is made of several premises.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Matching {
+    /// Only that one, of those with several terms. The others make terms for contrapositives, which few proofs need.
+    Forwards,
+    AnyWay,
+}
+
 impl Term {
     /// Whether the solver takes this as a trigger term.
     pub(crate) fn is_pattern(&self) -> bool {
@@ -21,21 +29,17 @@ impl Term {
         matches!(self.op(), Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod | Op::ToPerm | Op::Interpreted(_))
     }
 
-    /// This quantifier with a trigger that matches true atoms only, if it has one that is made of several premises.
+    /// This quantifier with the premises in its triggers of several terms matching true atoms only.
     ///
     /// An instance with a false premise says nothing, but Z3 finds that out only after matching. For a transitive
     /// relation that is cubic in the number of elements.
-    pub(crate) fn awaiting_premises(&self) -> Option<Term> {
+    pub(crate) fn awaiting_premises(&self, matching: Matching) -> Option<Term> {
         let (variables, triggers, body) = self.binder()?;
         let (&Op::Quantified { quantifier: Quantifier::Forall, weight, .. }, Op::Implies) = (self.op(), body.op())
         else {
             return None;
         };
-        let mut premises = Vec::new();
-        body.args()[0].walk(&mut |part| {
-            premises.push(part);
-            *part.op() == Op::And
-        });
+        let premises = body.args()[0].conjuncts();
         let twin = |atom: &Term| match atom.op() {
             Op::App(symbol @ Symbol::Domain(_)) if premises.contains(&atom) => {
                 Some(Term::app(Symbol::True(Box::new(symbol.clone())), atom.args(), Sort::Bool))
@@ -43,8 +47,10 @@ impl Term {
             _ => None,
         };
         let (several, single): (Vec<&Term>, Vec<&Term>) = triggers.iter().partition(|it| it.args().len() > 1);
-        let twins: Vec<Term> = several.iter().find_map(|trigger| trigger.args().iter().map(twin).collect())?;
-        let triggers = Vec::from_iter(single.iter().map(|it| it.args().to_vec()).chain([twins]));
+        let forwards = several.iter().find(|trigger| trigger.args().iter().all(|atom| twin(atom).is_some()))?;
+        let kept = several.iter().filter(|&it| it == forwards || matching == Matching::AnyWay);
+        let awaiting = kept.map(|it| it.args().iter().map(|atom| twin(atom).unwrap_or_else(|| atom.clone())).collect());
+        let triggers = Vec::from_iter(single.iter().map(|it| it.args().to_vec()).chain(awaiting));
         Some(Term::quantified(Quantifier::Forall, variables, &triggers, body.clone(), weight))
     }
 

@@ -5,9 +5,12 @@
 //! failure, and each subtree that it has not reached is again tried joined.
 
 mod offshoot;
+mod replay;
 mod shape;
 mod speculate;
 
+use self::replay::Place;
+pub(super) use self::replay::Replay;
 use self::shape::Shape;
 use super::control::{Body, Cursor};
 use super::{Executor, Forked, Result, Stop};
@@ -43,22 +46,26 @@ impl<'p> Executor<'_, 'p> {
     /// Explores all paths from those that `start` gives, and records their failures.
     pub(crate) fn explore(&mut self, body: &Body<'p>, start: impl Fn(&mut Self) -> Forked<Cursor>) {
         let shape = Shape::of(self.context, body, self.is_gradual());
-        let all_at_once = |this: &mut Self| start(this).and_then(|paths| this.run_joined(body, &shape, paths));
+        let mut proved = Place::default();
+        let all_at_once =
+            |this: &mut Self| start(this).and_then(|paths| this.run_joined(body, &shape, paths, &mut proved));
         if !(shape.is_worth_speculating && self.speculate(all_at_once)) {
             let paths = start(self);
-            self.depth_first(body, &shape, paths);
+            self.depth_first(body, &shape, paths, proved);
         }
     }
 
-    fn depth_first(&mut self, body: &Body<'p>, shape: &Shape, mut successors: Forked<Cursor>) {
-        let (mut pending, mut search): (Vec<(Path, Search)>, _) = (Vec::new(), Search::Dive);
+    fn depth_first(&mut self, body: &Body<'p>, shape: &Shape, mut successors: Forked<Cursor>, mut proved: Place) {
+        let (mut pending, mut search): (Vec<(Path, Search, Place)>, _) = (Vec::new(), Search::Dive);
         // How many paths were pending below the last one that joining proved.
         let mut proved_above = None;
         loop {
             let paths = successors.unwrap_or_else(|stop| vec![Err(stop)]);
             let count = paths.len();
-            pending.extend(paths.into_iter().enumerate().rev().map(|(index, path)| (path, search.of(index, count))));
-            let Some((path, next)) = pending.pop() else { return };
+            let paths = paths.into_iter().enumerate().rev();
+            pending.extend(paths.map(|(index, path)| (path, search.of(index, count), proved)));
+            let Some((path, next, inherited)) = pending.pop() else { return };
+            proved = inherited;
             let is_culprit = next == Search::Sibling && proved_above.take() == Some(pending.len() + 1);
             search = if next == Search::Dive { Search::Dive } else { Search::Narrow };
             successors = match path {
@@ -69,12 +76,13 @@ impl<'p> Executor<'_, 'p> {
                 }
                 Ok((state, at)) => {
                     let is_subtree = matches!(next, Search::Subtree | Search::Sibling) && !is_culprit;
-                    let joined = |this: &mut Self| this.run_joined(body, shape, vec![Ok((state.clone(), at))]);
+                    let joined =
+                        |this: &mut Self| this.run_joined(body, shape, vec![Ok((state.clone(), at))], &mut proved);
                     if is_subtree && shape.is_worth_joining(at.block) && self.speculate(joined) {
                         proved_above = Some(pending.len());
                         Ok(Vec::new())
                     } else {
-                        self.step(body, state, at)
+                        self.step_after(proved, body, state, at)
                     }
                 }
             };

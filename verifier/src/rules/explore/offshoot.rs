@@ -31,7 +31,7 @@ impl<'p> Offshoot<'_, 'p> {
     pub(super) fn run(self, attempt: Attempt<'_, 'p>) -> Result<Proof> {
         let mut executor = Executor { speculating: true, ..Executor::resume(self.context, self.task, self.learnt) };
         executor.solver.settings = self.settings;
-        executor.attempt(attempt, self.states.into_iter().map(|state| Ok((state, self.at))).collect(), true)?;
+        executor.attempt(attempt, self.states.into_iter().map(|state| Ok((state, self.at))).collect(), None)?;
         let Executor { findings, solver, .. } = executor;
         Ok(Proof { findings, statistics: solver.statistics, log: solver.log() })
     }

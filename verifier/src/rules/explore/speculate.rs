@@ -6,8 +6,9 @@ use std::sync::mpsc;
 
 use super::Path;
 use super::offshoot::Offshoot;
+use super::replay::Place;
 use super::shape::Shape;
-use crate::rules::control::{Body, Cursor};
+use crate::rules::control::Body;
 use crate::rules::{Executor, Result, Stop};
 use crate::state::State;
 
@@ -18,6 +19,8 @@ pub(super) struct Attempt<'a, 'p> {
     pub shape: &'a Shape,
     /// It has failed somewhere, so its offshoots may stop.
     pub abandoned: &'a AtomicBool,
+    /// How far earlier attempts have proved these paths.
+    pub proved: Place,
 }
 
 impl<'c, 'p> Executor<'c, 'p> {
@@ -40,21 +43,34 @@ impl<'c, 'p> Executor<'c, 'p> {
         succeeded
     }
 
-    pub(super) fn run_joined(&mut self, body: &Body<'p>, shape: &Shape, paths: Vec<Path>) -> Result<()> {
-        self.attempt(Attempt { body, shape, abandoned: &AtomicBool::new(false) }, paths, false)
+    /// Moves `proved` on to the first place that the attempt has not proved for all paths.
+    pub(super) fn run_joined(
+        &mut self,
+        body: &Body<'p>,
+        shape: &Shape,
+        paths: Vec<Path>,
+        proved: &mut Place,
+    ) -> Result<()> {
+        self.replay.has_failed = false;
+        self.attempt(Attempt { body, shape, abandoned: &AtomicBool::new(false), proved: *proved }, paths, Some(proved))
     }
 
     /// Runs the paths to their ends, with the large arms that never rejoin them on other threads.
     ///
-    /// Only an offshoot stops when another fails: what the member's own executor has done must not depend on timing.
-    pub(super) fn attempt(&mut self, attempt: Attempt<'_, 'p>, paths: Vec<Path>, is_offshoot: bool) -> Result<()> {
+    /// An offshoot reports no `progress`. Only it stops when another fails: what the member's own executor has done must not depend on timing.
+    pub(super) fn attempt(
+        &mut self,
+        attempt: Attempt<'_, 'p>,
+        paths: Vec<Path>,
+        progress: Option<&mut Place>,
+    ) -> Result<()> {
         if !attempt.shape.has_arms {
-            return self.advance(attempt, paths, is_offshoot, &mut |_| {});
+            return self.advance(attempt, paths, progress, &mut |_| {});
         }
         let (sender, receiver) = mpsc::channel();
         rayon::in_place_scope(|scope| {
             let mut places = 0..;
-            let outcome = self.advance(attempt, paths, is_offshoot, &mut |offshoot| {
+            let outcome = self.advance(attempt, paths, progress, &mut |offshoot| {
                 let (place, sender) = (places.next(), sender.clone());
                 scope.spawn(move |_| drop(sender.send((place, offshoot.run(attempt)))));
             });
@@ -68,21 +84,26 @@ impl<'c, 'p> Executor<'c, 'p> {
     /// Always advances the paths that are furthest behind, so that all that reach a place meet there.
     fn advance(
         &mut self,
-        Attempt { body, shape, abandoned }: Attempt<'_, 'p>,
+        Attempt { body, shape, abandoned, proved }: Attempt<'_, 'p>,
         mut paths: Vec<Path>,
-        is_offshoot: bool,
+        mut progress: Option<&mut Place>,
         spawn: &mut dyn FnMut(Offshoot<'c, 'p>),
     ) -> Result<()> {
-        let mut waiting: BTreeMap<(usize, usize), Vec<State>> = BTreeMap::new();
+        let (mut waiting, is_offshoot) = (BTreeMap::<Place, Vec<State>>::new(), progress.is_none());
         while !(is_offshoot && abandoned.load(Ordering::Relaxed)) {
             for path in paths.drain(..).filter(|path| !matches!(path, Err(Stop::Infeasible))) {
                 let (state, at) = path?;
-                waiting.entry((body.cfg.graph[at.block].rank, at.index)).or_default().push(state);
+                waiting.entry(Place::of(body, at)).or_default().push(state);
             }
-            let Some(((rank, index), states)) = waiting.pop_first() else { return Ok(()) };
-            let at = Cursor { block: body.cfg.order[rank], index };
-            if index == 0 && shape.starts_arm(at.block) && !waiting.is_empty() {
+            let Some((place, states)) = waiting.pop_first() else { return Ok(()) };
+            // No step leads to an earlier place, so every path has passed all those, unless an offshoot has taken it.
+            if let Some(progress) = progress.as_deref_mut().filter(|_| !self.replay.has_failed) {
+                *progress = place.max(proved);
+            }
+            let at = place.cursor(body);
+            if at.index == 0 && shape.starts_arm(at.block) && !waiting.is_empty() {
                 spawn(self.offshoot(states, at));
+                progress = None;
                 continue;
             }
             let mut here = states.into_iter().map(|state| Ok((state, ()))).collect();
@@ -90,7 +111,7 @@ impl<'c, 'p> Executor<'c, 'p> {
             if at.block != body.cfg.exit {
                 here = self.join_paths(here);
             }
-            paths = self.then(Ok(here), |this, state, ()| this.step(body, state, at))?;
+            paths = self.then(Ok(here), |this, state, ()| this.step_after(proved, body, state, at))?;
         }
         Err(Stop::Cancelled)
     }

@@ -26,9 +26,9 @@ impl Executor<'_, '_> {
         sides: [&(State, T); 2],
     ) -> Option<(State, T)> {
         let ([(a, first), (b, second)], mut joined) = (sides, before.clone());
-        let (values, definitions) = Default::default();
+        let (values, definitions, doubtful) = Default::default();
         let (selector, unpaired) = (selector.clone(), Unpaired::Conditional);
-        let mut join = Join { executor: self, selector, unpaired, names_values: false, values, definitions };
+        let mut join = Join { executor: self, selector, unpaired, names_values: false, values, definitions, doubtful };
         joined.heap = join.heap(&a.heap, &b.heap)?;
         joined.heap.floor = a.heap.floor.max(b.heap.floor);
         joined.heap.unbounded |= b.heap.unbounded;

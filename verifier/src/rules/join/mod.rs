@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use self::bounds::Cases;
 pub(super) use self::bounds::Chains;
 use super::{Executor, Result, Yield};
+use crate::solver::Ledger;
 use crate::state::{Chunk, Consumption, Fact, FactKind, Heap, Holding, Labelled, QuantifiedChunk, State};
 use crate::term::{Builtin, Sort, Term};
 
@@ -25,6 +26,22 @@ const CROWDS: usize = 2;
 
 /// A path's partner is looked for among this many others.
 const NEIGHBOURS: usize = 32;
+
+/// Joined chunks are no longer asked about once this many more were full than empty.
+const FULL_CHUNKS: usize = 4;
+
+/// How joining has gone in this member so far. It decides what is worth the time, never what is true.
+#[derive(Default)]
+pub(super) struct Experience {
+    /// How often too many paths have been at one place.
+    crowds: usize,
+    /// Of asking whether a side that will be joined can be reached.
+    pub pruning: Ledger,
+    /// Of asking whether a joined chunk is empty.
+    emptiness: Ledger,
+    /// An obligation of joined paths has run out of steps.
+    pub has_given_up: bool,
+}
 
 /// What becomes of a chunk that only one side has.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +63,8 @@ struct Join<'e, 'c, 'p> {
     names_values: bool,
     values: FxHashMap<(Term, Term), Term>,
     definitions: Vec<Cases>,
+    /// The chunks of one side alone whose amount there was already conditional.
+    doubtful: Vec<Arc<Chunk>>,
 }
 
 impl Executor<'_, '_> {
@@ -55,8 +74,8 @@ impl Executor<'_, '_> {
             return paths;
         }
         let mut paths: Vec<(State, T)> = paths.into_iter().flatten().collect();
-        let (crowded, mut apart) = (self.crowds >= CROWDS || is_crowded(&paths), Vec::new());
-        self.crowds += usize::from(crowded);
+        let (crowded, mut apart) = (self.experience.crowds >= CROWDS || is_crowded(&paths), Vec::new());
+        self.experience.crowds += usize::from(crowded);
         // The two that parted last go first, so that their selector is the condition that they parted on.
         paths.sort_by_key(|(state, _)| state.trail.len());
         while let Some((state, value)) = paths.pop() {
@@ -110,12 +129,32 @@ impl Executor<'_, '_> {
             (true, true, true) => Unpaired::Forgotten,
             _ => Unpaired::Conditional,
         };
-        let (values, definitions) = Default::default();
-        let mut join = Join { executor: self, selector, unpaired, names_values: true, values, definitions };
+        let (values, definitions, doubtful) = Default::default();
+        let mut join = Join { executor: self, selector, unpaired, names_values: true, values, definitions, doubtful };
         join.states(&mut joined, a, b)?;
         let value = value.clone().join(other.clone(), &mut |a, b| join.value(a, b));
+        let doubtful = std::mem::take(&mut join.doubtful);
         join.facts(&mut joined, first, second, b);
+        self.drop_empty(&mut joined, doubtful);
         Some((joined, value))
+    }
+
+    /// What is gained and given up under the same condition leaves a chunk that every later lookup would ask about.
+    fn drop_empty(&mut self, state: &mut State, doubtful: Vec<Arc<Chunk>>) {
+        for chunk in doubtful {
+            let holds = |holding: &Holding| holding.chunks.iter().position(|it| Arc::ptr_eq(it, &chunk));
+            let remaining = state.sources().swap_remove(0);
+            let Some((id, index)) = remaining.iter().find_map(|(id, holding)| Some((id, holds(holding)?))) else {
+                continue;
+            };
+            if !self.experience.emptiness.pays(FULL_CHUNKS) {
+                return;
+            }
+            let is_empty = self.check(state, &chunk.perm.is_positive().not());
+            if self.experience.emptiness.note(is_empty) {
+                state.source(0).get_mut(id).chunks.remove(index);
+            }
+        }
     }
 }
 
@@ -276,7 +315,11 @@ impl Join<'_, '_, '_> {
 
     fn lone(&mut self, chunk: &Chunk, side: Term) -> Option<Option<Arc<Chunk>>> {
         match self.unpaired {
-            Unpaired::Conditional => Some(Some(Arc::new(chunk.with_perm(chunk.perm.only_if(&side))))),
+            Unpaired::Conditional => {
+                let conditional = Arc::new(chunk.with_perm(chunk.perm.only_if(&side)));
+                self.doubtful.extend((!chunk.perm.is_literal()).then(|| conditional.clone()));
+                Some(Some(conditional))
+            }
             Unpaired::Forgotten => Some(None),
             Unpaired::Refused => None,
         }

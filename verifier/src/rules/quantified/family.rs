@@ -158,11 +158,7 @@ impl<'c> Family<'c> {
 
     /// Whether each variable is plainly confined to a collection or to a range.
     pub(super) fn is_finite(&self) -> bool {
-        let (mut conjuncts, is_fixed) = (Vec::new(), |term: &Term| !term.mentions(&self.variables));
-        self.active.walk(&mut |part| {
-            conjuncts.push(part);
-            *part.op() == Op::And
-        });
+        let (conjuncts, is_fixed) = (self.active.conjuncts(), |term: &Term| !term.mentions(&self.variables));
         self.variables.iter().all(|variable| {
             let has = |test: fn(&Term) -> bool, at: usize| {
                 conjuncts.iter().any(|it| test(it) && it.args()[at] == *variable && is_fixed(&it.args()[1 - at]))
