@@ -91,6 +91,8 @@ fn the_solver_can_be_bounded_and_set_up() {
     assert_eq!(lines(&starved), lines(&germanium(&["--disableNL"], "a.vpr", product)));
     let unknown = germanium(&["--proverConfigArgs", "smt.nonsense=1"], "a.vpr", product);
     assert!(unknown.status == 0 && unknown.stdout.contains("`smt.nonsense` has no effect"), "{unknown:?}");
+    let fatal = germanium(&["--proverConfigArgs", "smt.arith.solver=6"], "a.vpr", "method m() {}").stdout;
+    assert_eq!(fatal.contains("`smt.arith.solver` has no effect"), fatal.contains("Z3 4.8.7."), "{fatal}");
 }
 
 #[test]

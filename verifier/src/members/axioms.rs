@@ -95,7 +95,8 @@ impl DomainAxioms {
         }
         let constants = ground.unique.iter().filter_map(|it| executor.eval(&mut State::default(), &env, it).ok());
         axioms.unique = UniqueConstants::new(constants.collect(), &mut axioms.unconditional);
-        axioms.representatives = axioms.unique.representatives();
+        let quantified = Vec::from_iter(axioms.triggered.values().flatten().map(|axiom| &axiom.term));
+        axioms.representatives = axioms.unique.representatives(&quantified);
         axioms
     }
 

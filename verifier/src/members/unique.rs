@@ -12,7 +12,7 @@ use crate::theory::Axiom;
 const PAIRWISE: usize = 256;
 
 /// How many of the constants that have the same facts stand for all.
-const REPRESENTATIVES: usize = 2;
+const REPRESENTATIVES: usize = 3;
 
 #[derive(Default)]
 pub(super) struct UniqueConstants {
@@ -88,8 +88,14 @@ impl UniqueConstants {
         facts.chain(others.map(differs)).collect()
     }
 
-    /// A few of each kind of constant. A proof that needs one that nothing names can do with any of its kind.
-    pub(super) fn representatives(&self) -> Vec<Term> {
+    /// The constants for a last attempt: all, unless an axiom ranges over triples of them. Then a few of each kind, since
+    /// a proof that needs some that nothing names can do with any of their kind.
+    pub(super) fn representatives(&self, quantified: &[&Term]) -> Vec<Term> {
+        let has_triples = |sort: &Sort| {
+            let mut binders = quantified.iter().filter_map(|axiom| axiom.binder());
+            binders.any(|(variables, ..)| variables.iter().filter(|it| it.sort() == sort).count() >= 3)
+        };
+        let costly = Vec::from_iter(self.of_sort.keys().filter(|sort| has_triples(sort)));
         let mut kinds: IndexMap<(&Sort, Vec<Term>), Vec<&Term>> = IndexMap::new();
         for constant in self.of_sort.values().flatten() {
             let any = |symbol: &Symbol| {
@@ -99,7 +105,8 @@ impl UniqueConstants {
             let kind = facts.map(|fact| fact.map_symbols(&any)).collect();
             kinds.entry((constant.sort(), kind)).or_default().push(constant);
         }
-        kinds.into_values().flat_map(|alike| alike.into_iter().take(REPRESENTATIVES).cloned()).collect()
+        let count = |sort: &Sort| if costly.contains(&sort) { REPRESENTATIVES } else { usize::MAX };
+        kinds.into_iter().flat_map(|((sort, _), alike)| alike.into_iter().take(count(sort)).cloned()).collect()
     }
 }
 

@@ -100,9 +100,8 @@ impl Executor<'_, '_> {
         let paths = self.then(Ok(sides.into_iter().map(Ok).collect()), |this, state, taken| {
             arm(this, state, taken).inspect(|paths| counts[usize::from(taken)] = paths.len())
         })?;
-        if let (Some(before), [Ok(a), Ok(b)], [1, 1]) = (&before, &paths[..], counts)
-            && [a, b].iter().all(|(side, _)| side.splits == before.splits + 1)
-            && let Some((state, value)) = self.join_inline(before, &term, [a, b])
+        if let Some((state, value)) =
+            before.filter(|_| counts == [1, 1]).and_then(|before| self.join_inline(&before, &term, &paths))
         {
             return single(state, value);
         }

@@ -123,7 +123,7 @@ impl Executor<'_, '_> {
 
     /// The end of a path on which `goal` could not be proved.
     pub(crate) fn fail(&mut self, state: &State, env: &Env, goal: &Term, reason: Reason) -> Stop {
-        self.replay.has_failed = true;
+        self.replay.is_spoilt = true;
         if self.context.options.cancellation.is_cancelled() {
             return Stop::Cancelled;
         }

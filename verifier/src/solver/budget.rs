@@ -77,7 +77,7 @@ impl Setup {
 
     /// The last that an obligation gets. It instantiates as Silicon does.
     pub(super) fn thorough(steps: u32) -> Setup {
-        let patience = (steps / 80).max(Setup::FRUGAL.patience);
+        let patience = (steps / 140).max(Setup::FRUGAL.patience);
         Setup { eagerness: 100, patience, matching: Matching::AnyWay, has_models: true }
     }
 

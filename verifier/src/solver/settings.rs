@@ -32,6 +32,10 @@ pub(crate) type Settings = Vec<(String, String)>;
 pub fn check_prover_setting(key: &str, value: &str) -> Result<(), String> {
     match key.split_once('.') {
         Some(("model", _)) => Ok(()),
+        // It recurses without end on some terms, and would take the process with it.
+        Some(("smt", "arith.solver")) if value == "6" && z3::full_version().contains(" 4.8.7.") => {
+            Err("this version of Z3 crashes with that solver".to_owned())
+        }
         Some(("smt", _)) => Z3::start(false).and_then(|mut z3| z3.set(key, value)),
         _ => Err(format!("`{key}` is not one of Z3's `smt` parameters")),
     }

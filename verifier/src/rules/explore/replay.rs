@@ -23,8 +23,9 @@ impl Place {
 pub(crate) struct Replay {
     /// The step at hand has been proved for a state that includes this one.
     pub is_proved: bool,
-    /// Something has failed since the attempt began, though a rule may have caught that.
-    pub has_failed: bool,
+    /// What the attempt proves from here on may not hold of a single path. Something has failed, though a rule may
+    /// have caught that; or a `package` has chosen a footprint, where a single path may choose another.
+    pub is_spoilt: bool,
 }
 
 impl<'p> Executor<'_, 'p> {

@@ -51,7 +51,7 @@ impl<'c, 'p> Executor<'c, 'p> {
         paths: Vec<Path>,
         proved: &mut Place,
     ) -> Result<()> {
-        self.replay.has_failed = false;
+        self.replay.is_spoilt = false;
         self.attempt(Attempt { body, shape, abandoned: &AtomicBool::new(false), proved: *proved }, paths, Some(proved))
     }
 
@@ -97,7 +97,7 @@ impl<'c, 'p> Executor<'c, 'p> {
             }
             let Some((place, states)) = waiting.pop_first() else { return Ok(()) };
             // No step leads to an earlier place, so every path has passed all those, unless an offshoot has taken it.
-            if let Some(progress) = progress.as_deref_mut().filter(|_| !self.replay.has_failed) {
+            if let Some(progress) = progress.as_deref_mut().filter(|_| !self.replay.is_spoilt) {
                 *progress = place.max(proved);
             }
             let at = place.cursor(body);

@@ -3,7 +3,7 @@
 
 use super::{Join, Unpaired};
 use crate::members::Horizon;
-use crate::rules::{Executor, Yield, guarded_facts};
+use crate::rules::{Executor, Result, Yield, guarded_facts};
 use crate::state::{Consumption, FactKind, State};
 use crate::term::Term;
 
@@ -18,14 +18,18 @@ impl Executor<'_, '_> {
         is_expression && state.splits >= SPLITS && state.reserve.is_empty() && !self.is_gradual()
     }
 
-    /// `sides` are what became of `before` where `selector` holds and where it does not, each without a further split.
+    /// `sides` are what became of `before` where `selector` holds and where it does not. Neither may have split again.
     pub(crate) fn join_inline<T: Yield + Clone>(
         &mut self,
         before: &State,
         selector: &Term,
-        sides: [&(State, T); 2],
+        sides: &[Result<(State, T)>],
     ) -> Option<(State, T)> {
-        let ([(a, first), (b, second)], mut joined) = (sides, before.clone());
+        let [Ok((a, first)), Ok((b, second))] = sides else { return None };
+        if [a, b].iter().any(|side| side.splits != before.splits + 1) {
+            return None;
+        }
+        let mut joined = before.clone();
         let (values, definitions, doubtful) = Default::default();
         let (selector, unpaired) = (selector.clone(), Unpaired::Conditional);
         let mut join = Join { executor: self, selector, unpaired, names_values: false, values, definitions, doubtful };

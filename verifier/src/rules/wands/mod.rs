@@ -53,6 +53,7 @@ impl<'p> Executor<'_, 'p> {
         if state.imprecise {
             return Err(unsupported(wand.span(), "Magic wands are not supported in an imprecise state."));
         }
+        self.replay.is_spoilt = true;
         // They would speak of the package's heap here, and of another at `apply`.
         if wand.inspects_permissions() {
             return Err(unsupported(wand.span(), "Packaging a wand that has perm or forperm is not supported."));
