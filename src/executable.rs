@@ -1,5 +1,6 @@
 //! Running a verified program, or turning it into C.
 
+use std::ffi::OsString;
 use std::fmt;
 use std::io::{BufRead, Write};
 
@@ -76,7 +77,19 @@ impl Executable {
 
     /// Runs `main` on this thread, with `input` and `output` as its standard streams.
     pub fn run(&self, input: &mut dyn BufRead, output: &mut dyn Write, cancellation: &Cancellation) -> Outcome {
-        match runtime::interpret(&self.woven, input, output, &|| cancellation.is_cancelled()) {
+        self.run_with_arguments(&[], input, output, cancellation)
+    }
+
+    /// The same, with the arguments that C0's `<args>` reads.
+    pub fn run_with_arguments(
+        &self,
+        arguments: &[OsString],
+        input: &mut dyn BufRead,
+        output: &mut dyn Write,
+        cancellation: &Cancellation,
+    ) -> Outcome {
+        match runtime::interpret_with_arguments(&self.woven, arguments, input, output, &|| cancellation.is_cancelled())
+        {
             runtime::Outcome::Returned(results) => Outcome::Returned(results.into_iter().map(Value::new).collect()),
             runtime::Outcome::Stopped(stop) => match stop.kind {
                 StopKind::CheckFailed => Outcome::CheckFailed(self.stop(&stop)),

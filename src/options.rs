@@ -24,6 +24,8 @@ pub struct Options {
     pub counterexamples: bool,
     /// What C0's arithmetic does on overflow.
     pub overflow: Overflow,
+    /// Read each of C0's contracts and invariants as `? && ..`, for programs that do not say what they own.
+    pub plain: bool,
     /// How permission is looked for among possible aliases.
     pub exhale_mode: ExhaleMode,
     /// Assume, rather than prove, that inhaled quantified permissions are injective.
@@ -117,6 +119,7 @@ impl Default for Options {
             errors_to_report: 1,
             counterexamples: false,
             overflow: Overflow::default(),
+            plain: false,
             exhale_mode: ExhaleMode::default(),
             assume_injectivity_on_inhale: false,
             respect_function_pre_perm_amounts: false,

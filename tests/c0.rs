@@ -121,8 +121,9 @@ fn arrays_hold_structs_pointers_and_arrays() {
         //@assert \\length(a) == 3 && a[1].e.x == 4;
         return a[0].b || a[1].p != NULL || a != same ? -1 : a[0].e.x + a[1].e.x * a[2].e.x * *a[0].p;";
     assert_eq!(ending(&[], structs, body), "hik => 120");
-    assert_eq!(ending(&[], structs, "return alloc_array(struct row, 3)[3].e.x;"), " => runtime-error");
-    assert_eq!(ending(&[], structs, "return alloc(struct row)->cs[0] == 'a' ? 1 : 0;"), " => runtime-error");
+    assert_eq!(ending(&[], structs, "return alloc_array(struct row, 3)[say(3)].e.x;"), "3 => runtime-error");
+    let empty = format!("{structs} char first(struct row* r) {{ return r->cs[0]; }}");
+    assert_eq!(ending(&[], &empty, "return first(alloc(struct row)) == 'a' ? 1 : 0;"), " => runtime-error");
 }
 
 #[test]

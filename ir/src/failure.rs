@@ -114,7 +114,9 @@ impl Failure {
     pub fn message(&self, notation: &dyn Notation) -> String {
         let error = self.blame.as_ref().map_or_else(|| self.error.text(notation), |blame| blame.error.1.clone());
         let reason = self.blamed_reason().map_or_else(|| self.reason.text(notation), |reason| reason.1.clone());
-        format!("{error} {reason}").trim_end().to_owned()
+        let lacks_permission = matches!(self.reason, Reason::InsufficientPermission(_));
+        let advice = if lacks_permission { notation.advice_on_permission() } else { "" };
+        format!("{error} {reason}{advice}").trim_end().to_owned()
     }
 
     fn blamed_reason(&self) -> Option<&(String, String)> {

@@ -12,6 +12,7 @@ mod outcome;
 mod weave;
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::io::{BufRead, Write};
 
 use germanium_ir::print::Notation;
@@ -56,7 +57,18 @@ pub fn interpret(
     output: &mut dyn Write,
     cancelled: &dyn Fn() -> bool,
 ) -> Outcome {
-    interpreter::run(&woven.code, &woven.bytecode, input, output, cancelled)
+    interpret_with_arguments(woven, &[], input, output, cancelled)
+}
+
+/// The same, with the program's own arguments.
+pub fn interpret_with_arguments(
+    woven: &Woven,
+    arguments: &[OsString],
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    cancelled: &dyn Fn() -> bool,
+) -> Outcome {
+    interpreter::run(&woven.code, &woven.bytecode, arguments, input, output, cancelled)
 }
 
 /// The program as one C file. Like weaving, this needs a thread with [`germanium_ir::stack_size`].

@@ -20,6 +20,7 @@ pub struct Input {
     path: PathBuf,
     language: Language,
     overlay: HashMap<PathBuf, Arc<[u8]>>,
+    pub(crate) earlier: Vec<PathBuf>,
     pub(crate) built: Option<Arc<tree::Program>>,
 }
 
@@ -29,7 +30,7 @@ pub struct Input {
 pub enum Language {
     /// Viper, with Gradual Viper's `?`: `.vpr` and `.sil`.
     Viper,
-    /// C0 with Gradual C0's annotations: `.c0`.
+    /// C0 with Gradual C0's annotations: `.c0`, and C1: `.c1`.
     C0,
     /// GVL_C0: `.gvl`.
     Gvl,
@@ -41,7 +42,8 @@ impl Input {
     /// The file at `path`, in the language that its ending names, or else in Viper.
     pub fn file(path: impl Into<PathBuf>) -> Input {
         let path = path.into();
-        Input { language: Language::of(&path).unwrap_or(Language::Viper), path, overlay: HashMap::new(), built: None }
+        let language = Language::of(&path).unwrap_or(Language::Viper);
+        Input { language, path, overlay: HashMap::new(), earlier: Vec::new(), built: None }
     }
 
     /// `text`, as if it were saved at `path`. Imports are looked for beside `path`.
@@ -53,6 +55,12 @@ impl Input {
     /// Reads `text` in place of the file at `path`, should the program import it.
     pub fn with_overlay(mut self, path: impl AsRef<Path>, text: impl AsRef<[u8]>) -> Input {
         self.overlay.insert(identity(path.as_ref()), text.as_ref().into());
+        self
+    }
+
+    /// Puts the file at `path` in front of a C0 program's own, after those that were put there before.
+    pub fn with_earlier_file(mut self, path: impl Into<PathBuf>) -> Input {
+        self.earlier.push(path.into());
         self
     }
 
@@ -96,7 +104,7 @@ impl Language {
     pub fn of(path: &Path) -> Option<Language> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "vpr" | "sil" => Some(Language::Viper),
-            "c0" => Some(Language::C0),
+            "c0" | "c1" => Some(Language::C0),
             "gvl" => Some(Language::Gvl),
             "json" => Some(Language::Json),
             _ => None,

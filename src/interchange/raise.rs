@@ -329,5 +329,12 @@ fn intrinsic(it: &ir::Intrinsic) -> Intrinsic {
         Record => Intrinsic::Record,
         Component(index) => Intrinsic::Component(*index),
         Error => Intrinsic::Error,
+        Equated => Intrinsic::Equated,
+        Proviso => Intrinsic::Proviso,
+        Call(name) => Intrinsic::Call(name.clone()),
+        Element(component) => Intrinsic::Element(*component),
+        Tagged(tag) => Intrinsic::Tagged(*tag),
+        Untagged(tag) => Intrinsic::Untagged(*tag),
+        HasTag(tag) => Intrinsic::HasTag(*tag),
     }
 }

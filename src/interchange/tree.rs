@@ -241,6 +241,13 @@ pub(crate) enum Intrinsic {
     Record,
     Component(u32),
     Error,
+    Equated,
+    Proviso,
+    Call(String),
+    Element(Option<u32>),
+    Tagged(u32),
+    Untagged(u32),
+    HasTag(u32),
 }
 
 /// A termination clause.

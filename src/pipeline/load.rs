@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use germanium_ir::print::{self, Notation};
-use germanium_ir::{DiagnosticKind, Program};
+use germanium_ir::{DiagnosticKind, Program, Span};
 use germanium_translate::Translation;
 
 use crate::interchange::{self, tree};
@@ -70,13 +70,21 @@ type Translated = Result<Translation, Vec<germanium_ir::Diagnostic>>;
 
 fn from_text(input: &Input, text: String, sources: &mut Sources, options: &Options) -> Translated {
     let file = sources.files.add(input.path(), text);
+    let (reader, settings) = (|it: &std::path::Path| input.read(it), options.for_translation());
     let language = match input.language() {
+        Language::C0 => {
+            let dialect = germanium_translate::C0Options::new(&input.earlier, options.plain);
+            return germanium_translate::translate_c0(&mut sources.files, file, &reader, &settings, dialect);
+        }
+        _ if !input.earlier.is_empty() => {
+            let (start, message) = (Span::new(file, 0, 0), "Only a C0 program can have other files in front of it.");
+            return Err(vec![germanium_ir::Diagnostic::new(DiagnosticKind::Unsupported, start, message)]);
+        }
         Language::Viper => germanium_translate::Language::Viper,
-        Language::C0 => germanium_translate::Language::C0,
         Language::Gvl => germanium_translate::Language::Gvl,
         Language::Json => return from_tree(&interchange::parse(&sources.files, file).map_err(|it| vec![it])?, sources),
     };
-    germanium_translate::translate(language, &mut sources.files, file, &|it| input.read(it), &options.for_translation())
+    germanium_translate::translate(language, &mut sources.files, file, &reader, &settings)
 }
 
 fn from_tree(program: &tree::Program, sources: &mut Sources) -> Translated {

@@ -7,6 +7,7 @@ mod gvl;
 mod passes;
 mod viper;
 
+pub use c0::{C0Options, translate_c0};
 use germanium_ir::print::Notation;
 use germanium_ir::{Diagnostic, FileId, Program, SourceMap};
 pub use germanium_parser::Reader;
@@ -46,7 +47,7 @@ pub fn translate(
 ) -> Result<Translation, Vec<Diagnostic>> {
     match language {
         Language::Viper => viper::translate(sources, file, reader, options),
-        Language::C0 => c0::translate(sources, file, reader, options),
+        Language::C0 => translate_c0(sources, file, reader, options, C0Options::default()),
         Language::Gvl => gvl::translate(sources, file, reader, options),
     }
 }

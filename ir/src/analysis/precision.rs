@@ -7,12 +7,16 @@ pub struct Precision {
     /// The predicates and functions that are not completely precise.
     hiding: FxHashSet<Name>,
     gradual: bool,
+    lenient: bool,
 }
 
 impl Precision {
     pub fn of(program: &Program) -> Precision {
-        let gradual = program.exprs().into_iter().any(has_question_mark);
-        let mut precision = Precision { hiding: FxHashSet::default(), gradual };
+        let exprs = program.exprs();
+        let lenient = exprs.iter().any(|it| it.contains(&Expr::is_bit_operation))
+            || program.methods.iter().any(|it| it.is_guarded() && !it.pres.is_empty());
+        let gradual = lenient || exprs.into_iter().any(has_question_mark);
+        let mut precision = Precision { hiding: FxHashSet::default(), gradual, lenient };
         let mut changed = gradual;
         while std::mem::take(&mut changed) {
             for predicate in &program.predicates {
@@ -29,9 +33,14 @@ impl Precision {
         precision
     }
 
-    /// Whether the program has a `?` anywhere.
+    /// Whether the program can leave checks.
     pub fn is_gradual(&self) -> bool {
         self.gradual
+    }
+
+    /// Whether even a member without `?` can: the program has a guarded precondition or a bit operation.
+    pub fn leaves_checks_when_precise(&self) -> bool {
+        self.lenient
     }
 
     /// Whether a member that uses these expressions can meet a `?`.

@@ -19,6 +19,11 @@ pub trait Notation: Send + Sync {
     fn member(&self, name: &str) -> String {
         name.to_owned()
     }
+
+    /// What follows a message about a lack of permission, with its leading space.
+    fn advice_on_permission(&self) -> &str {
+        ""
+    }
 }
 
 /// Viper's own notation, as in Silicon's messages.

@@ -120,6 +120,9 @@ pub struct Annotation {
 impl Annotation {
     /// Marks a method that a front end has generated to prove that a function terminates.
     pub const TERMINATION_PROOF: &str = "terminationProof";
+    /// Marks a method that stops a run with an error unless its precondition holds, which must be pure. What a caller
+    /// does not prove of that is left to run time, in a precise state too.
+    pub const GUARDED: &str = "guarded";
 }
 
 /// The words in which generated code fails, so that the failure speaks of what the user wrote.
@@ -197,7 +200,20 @@ impl Function {
     }
 }
 
+impl Domain {
+    /// A domain with no type parameters, functions or axioms.
+    pub fn empty(name: Name) -> Domain {
+        let (type_params, functions, axioms) = Default::default();
+        Domain { name, type_params, functions, axioms, interpretation: None, span: Span::NONE }
+    }
+}
+
 impl Method {
+    /// See [`Annotation::GUARDED`].
+    pub fn is_guarded(&self) -> bool {
+        self.annotations.iter().any(|it| it.key == Annotation::GUARDED) && self.pres.iter().all(Expr::is_pure)
+    }
+
     pub fn exprs(&self) -> Vec<&Expr> {
         let measures = self.decreases.iter().flat_map(Decreases::exprs);
         let mut exprs: Vec<&Expr> = self.pres.iter().chain(&self.posts).chain(measures).collect();

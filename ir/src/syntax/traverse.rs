@@ -86,6 +86,7 @@ impl Expr {
         match self.kind() {
             Binary(op, ..) => op.divides() || *op == BinOp::Index,
             Update(collection, ..) => matches!(collection.ty(), crate::Type::Seq(_)),
+            DomainApp { args, .. } => !args.is_empty(),
             Field(..) | App { .. } | Unfolding(..) | Asserting(..) | Applying(..) => true,
             _ => false,
         }
@@ -108,6 +109,11 @@ impl Expr {
             ExprKind::Cond(..) => true,
             _ => false,
         }
+    }
+
+    pub fn is_bit_operation(&self) -> bool {
+        use BinOp::{BitAnd, BitOr, BitXor, Shl, Shr};
+        matches!(self.kind(), ExprKind::Binary(BitAnd | BitOr | BitXor | Shl | Shr, ..))
     }
 
     /// Whether this is an operation on a sequence, set, multiset or map.

@@ -1,6 +1,6 @@
 //! The syntax tree of C0. GVL_C0 is parsed into it too.
 
-use germanium_ir::Span;
+use germanium_ir::{Quantifier, Span};
 
 /// The two languages that share this tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub enum Declaration {
         fields: Option<Vec<Binding>>,
     },
     Typedef(Binding),
+    /// C1's `typedef int f(int x);`, with its contract.
+    FunctionType(Box<Function>),
     Predicate(Predicate),
     Function(Box<Function>),
 }
@@ -71,6 +73,8 @@ pub enum BaseType {
     Char,
     String,
     Void,
+    /// C1's `void*`.
+    Generic,
     Struct(String),
     /// A typedef of C0, or in GVL_C0 a reference to a struct.
     Named(String),
@@ -111,6 +115,8 @@ pub enum StmtKind {
         step: Option<Box<Stmt>>,
     },
     Return(Option<Expr>),
+    Break,
+    Continue,
     Block(Vec<Stmt>),
     /// C0's `assert(e);`, which is code.
     Require(Expr),
@@ -167,6 +173,18 @@ pub enum ExprKind {
     Length(Expr),
     Acc(Expr),
     Unfolding(Call, Expr),
+    /// `a ==> b`
+    Implies(Expr, Expr),
+    /// `\forall int i, j; e`
+    Quantified(Quantifier, Vec<Binding>, Expr),
+    /// `(T)e`
+    Cast(Type, Expr),
+    /// `\hastag(T, e)`
+    HasTag(Type, Expr),
+    /// `&f`
+    Address(Identifier),
+    /// `(*f)(x)`, with the pointer `f`.
+    Invoke(Expr, Vec<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -206,10 +224,12 @@ impl ExprKind {
         use ExprKind::*;
         let tallest = |exprs: &[Expr]| exprs.iter().map(|it| it.height).max().unwrap_or(0);
         match self {
-            Int(_) | Bool(_) | Char(_) | String(_) | Null | Var(_) | Result | Imprecise | Alloc(_) => 0,
+            Int(_) | Bool(_) | Char(_) | String(_) | Null | Var(_) | Result | Imprecise | Alloc(_) | Address(_) => 0,
             Parenthesized(a) | Unary(_, a) | Deref(a) | Member(a, _) | Arrow(a, _) => a.height,
-            AllocArray(_, a) | Length(a) | Acc(a) => a.height,
-            Binary(_, a, b) | Index(a, b) => a.height.max(b.height),
+            AllocArray(_, a) | Length(a) | Acc(a) | Cast(_, a) | HasTag(_, a) => a.height,
+            Quantified(_, variables, body) => body.height + 3 * variables.len(),
+            Invoke(pointer, args) => tallest(args).max(pointer.height),
+            Binary(_, a, b) | Index(a, b) | Implies(a, b) => a.height.max(b.height),
             Chain(first, rest) => {
                 // Whichever stars turn out to separate, the tree is at most about twice as tall as this.
                 let height = |star| {

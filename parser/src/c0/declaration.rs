@@ -22,11 +22,17 @@ pub(super) fn declarations(input: Input) -> Parsed<Vec<Declaration>> {
     Ok((rest, vec![declaration]))
 }
 
-/// `typedef struct node* list;`
+/// `typedef struct node* list;` or `typedef int hash_fn(string s);`
 fn typedef(input: Input) -> Parsed<Declaration> {
-    let (rest, alias) = delimited(token("typedef"), binding, token(";")).parse(input)?;
+    let (rest, alias) = binding(input.advance())?;
     input.context.typedefs.borrow_mut().insert(alias.name.text.clone());
-    Ok((rest, Declaration::Typedef(alias)))
+    if !rest.at("(") {
+        return Ok((token(";")(rest)?.0, Declaration::Typedef(alias)));
+    }
+    rest.only_in_c1("function types")?;
+    let (rest, mut function) = header(input.advance())?;
+    let (rest, _) = terminated(|it| annotations(it, |it| clause(it, &mut function)), token(";")).parse(rest)?;
+    Ok((rest, Declaration::FunctionType(Box::new(Function { span: input.until(rest), ..function }))))
 }
 
 /// `struct s;` or `struct s { int x; };`
@@ -114,6 +120,9 @@ fn base_type(input: Input) -> Parsed<BaseType> {
         "bool" => BaseType::Bool,
         "char" => BaseType::Char,
         "string" => BaseType::String,
+        "void" if input.is_c1() && input.advance().at("*") => {
+            return Ok((input.advance().advance(), BaseType::Generic));
+        }
         "void" => BaseType::Void,
         _ => return Err(input.expected("a type")),
     };

@@ -1,10 +1,10 @@
 //! Expressions and formulas, of C0 and of GVL_C0.
 
-use germanium_ir::Span;
+use germanium_ir::{Quantifier, Span};
 use nom::Parser;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
-use super::ast::{BinOp, Call, Expr, ExprKind, UnOp};
+use super::ast::{BinOp, Binding, Call, Expr, ExprKind, UnOp};
 use super::declaration::ty;
 use super::input::{Input, Parsed, identifier, list, token};
 use super::lexer::Kind;
@@ -52,7 +52,7 @@ impl Mode {
 /// `c ? a : b`
 fn conditional(input: Input, mode: Mode) -> Parsed<Expr> {
     input.nested(|input| {
-        let (rest, condition) = binary(input, mode)?;
+        let (rest, condition) = implication(input, mode)?;
         if input.is_gvl() || !rest.at("?") {
             return Ok((rest, condition));
         }
@@ -60,6 +60,16 @@ fn conditional(input: Input, mode: Mode) -> Parsed<Expr> {
             separated_pair(mode.parser(), token(":"), mode.parser()).parse(rest.advance())?;
         node(input, rest, ExprKind::Conditional(condition, then, otherwise))
     })
+}
+
+/// `a ==> b ==> c`, which groups to the right.
+fn implication(input: Input, mode: Mode) -> Parsed<Expr> {
+    let (rest, premise) = binary(input, mode)?;
+    if input.is_gvl() || mode == Mode::Code || !rest.at("==>") {
+        return Ok((rest, premise));
+    }
+    let (rest, conclusion) = rest.advance().nested(|input| implication(input, mode))?;
+    node(input, rest, ExprKind::Implies(premise, conclusion))
 }
 
 /// `a + b * c`
@@ -91,13 +101,23 @@ fn binary_operator(input: Input) -> Option<BinOp> {
     (!input.is_gvl() || !matches!(op, BitAnd | BitOr | BitXor | Shl | Shr)).then_some(op)
 }
 
-/// `!e`, `-e`, `~e`, `*e`
+/// `!e`, `-e`, `~e`, `*e`, `&f`, `(T)e`
 fn unary(input: Input, mode: Mode) -> Parsed<Expr> {
     let op = match input.peek().text {
         "!" => Some(UnOp::Not),
         "-" => Some(UnOp::Neg),
         "~" if !input.is_gvl() => Some(UnOp::Complement),
         "*" if !input.is_gvl() => None,
+        "&" if input.is_c1() => {
+            let (rest, function) = identifier(input.advance())?;
+            return node(input, rest, ExprKind::Address(function));
+        }
+        "(" if !input.is_gvl() && starts_cast(input.advance()) => {
+            input.only_in_c1("casts")?;
+            let (rest, target) = delimited(token("("), ty, token(")")).parse(input)?;
+            let (rest, operand) = rest.nested(|input| unary(input, mode))?;
+            return node(input, rest, ExprKind::Cast(target, operand));
+        }
         _ => return postfix(input, mode),
     };
     let (rest, operand) = input.advance().nested(|input| unary(input, mode))?;
@@ -108,7 +128,14 @@ fn unary(input: Input, mode: Mode) -> Parsed<Expr> {
     node(input, rest, kind)
 }
 
-/// `e->f`, `e.f`, `e[i]`
+/// No variable has the name of a type.
+fn starts_cast(input: Input) -> bool {
+    let first = input.peek().text;
+    ["int", "bool", "char", "string", "void", "struct"].contains(&first)
+        || (input.is_c1() && input.context.typedefs.borrow().contains(first))
+}
+
+/// `e->f`, `e.f`, `e[i]`, `(*e)(x)`
 fn postfix(input: Input, mode: Mode) -> Parsed<Expr> {
     let (mut rest, mut expr) = atom(input, mode)?;
     loop {
@@ -119,9 +146,24 @@ fn postfix(input: Input, mode: Mode) -> Parsed<Expr> {
                 let (next, index) = terminated(mode.parser(), token("]")).parse(rest.advance())?;
                 (next, ExprKind::Index(expr, index))
             }
+            ("(", false) if input.is_c1() => {
+                let Some(pointer) = dereferenced(&expr) else {
+                    return Err(rest.error(expr.span, "A call through a pointer is written `(*f)(x)`."));
+                };
+                list(mode.term().parser()).map(|args| ExprKind::Invoke(pointer.clone(), args)).parse(rest)?
+            }
             _ => return Ok((rest, expr)),
         };
         (rest, expr) = node(input, next, kind)?;
+    }
+}
+
+/// The `e` of `(*e)`.
+fn dereferenced(expr: &Expr) -> Option<&Expr> {
+    match &*expr.kind {
+        ExprKind::Parenthesized(inner) => dereferenced(inner),
+        ExprKind::Deref(pointer) => Some(pointer),
+        _ => None,
     }
 }
 
@@ -131,13 +173,16 @@ fn atom(input: Input, mode: Mode) -> Parsed<Expr> {
     let (rest, kind) = match (&first.kind, first.text) {
         (&Kind::Int(value), _) => (next, ExprKind::Int(value)),
         (&Kind::Char(code), _) => (next, ExprKind::Char(code)),
-        (Kind::String(text), _) if !input.is_gvl() => (next, ExprKind::String(text.clone())),
+        (Kind::String(_), _) if !input.is_gvl() => string(input),
         (Kind::Reserved, "true" | "false") => (next, ExprKind::Bool(first.text == "true")),
         (Kind::Reserved, "NULL" | "null") => (next, ExprKind::Null),
         (Kind::Reserved, "\\result" | "result") => (next, ExprKind::Result),
         (_, "?") if specifies => (next, ExprKind::Imprecise),
         (_, "(") => parenthesized(mode).map(ExprKind::Parenthesized).parse(input)?,
         (_, "\\length") => parenthesized(mode).map(ExprKind::Length).parse(next)?,
+        (Kind::Reserved, "\\hastag") => input.only_in_c1("`\\hastag`").and_then(|()| has_tag(next, mode))?,
+        (Kind::Reserved, "\\forall") if specifies => quantified(next, Quantifier::Forall)?,
+        (Kind::Reserved, "\\exists") if specifies => quantified(next, Quantifier::Exists)?,
         (_, "acc") if specifies && next.at("(") => parenthesized(Mode::Term).map(ExprKind::Acc).parse(next)?,
         (_, "alloc") => delimited(token("("), ty, token(")")).map(ExprKind::Alloc).parse(next)?,
         (Kind::Reserved, "alloc_array") => alloc_array(next, mode)?,
@@ -165,6 +210,42 @@ fn alloc_array(input: Input, mode: Mode) -> Parsed<ExprKind> {
     delimited(token("("), separated_pair(ty, token(","), mode.parser()), token(")"))
         .map(|(element, length)| ExprKind::AllocArray(element, length))
         .parse(input)
+}
+
+/// `"adjacent " "literals"`
+fn string(mut input: Input) -> (Input, ExprKind) {
+    let mut joined = String::new();
+    while let Kind::String(text) = &input.peek().kind {
+        joined.push_str(text);
+        input = input.advance();
+    }
+    (input, ExprKind::String(joined))
+}
+
+/// After `\hastag`: `(int*, p)`
+fn has_tag(input: Input, mode: Mode) -> Parsed<ExprKind> {
+    delimited(token("("), separated_pair(ty, token(","), mode.term().parser()), token(")"))
+        .map(|(tag, pointer)| ExprKind::HasTag(tag, pointer))
+        .parse(input)
+}
+
+/// After `\forall` or `\exists`: `int i, j; e`, where `e` extends as far as it can.
+fn quantified(input: Input, quantifier: Quantifier) -> Parsed<ExprKind> {
+    let (mut rest, mut variables) = (input, Vec::<Binding>::new());
+    loop {
+        let is_bare = rest.advance().at(",") || rest.advance().at(";");
+        let (next, ty) = match variables.last().filter(|_| is_bare) {
+            Some(last) => (rest, last.ty.clone()),
+            None => ty(rest)?,
+        };
+        let (next, name) = identifier(next)?;
+        variables.push(Binding { ty, name });
+        if !next.at(",") {
+            let (rest, body) = preceded(token(";"), Mode::Term.parser()).parse(next)?;
+            return Ok((rest, ExprKind::Quantified(quantifier, variables, body)));
+        }
+        rest = next.advance();
+    }
 }
 
 /// After GVL_C0's `if`: `c then A else B`, where `B` extends as far as it can.

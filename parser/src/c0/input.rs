@@ -3,7 +3,7 @@
 //! One token of lookahead chooses each production, so nothing backtracks. A `nom::Err::Error` is recovered from at the
 //! next statement or declaration; a `nom::Err::Failure` ends the file.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use germanium_ir::{Diagnostic, DiagnosticKind, Span};
 use nom::error::{ErrorKind, ParseError};
@@ -17,6 +17,8 @@ use super::{MAX_ERRORS, max_nesting};
 /// What the files of one program share.
 pub(crate) struct Context {
     pub dialect: Dialect,
+    /// Whether the current file may use what C1 adds.
+    pub is_c1: Cell<bool>,
     /// The typedefs so far, which tell the declaration `a * b;` from the product.
     pub typedefs: RefCell<FxHashSet<String>>,
     pub diagnostics: RefCell<Vec<Diagnostic>>,
@@ -41,7 +43,7 @@ pub(crate) type Parsed<'t, T> = IResult<Input<'t>, T, SyntaxError>;
 
 impl Context {
     pub(crate) fn new(dialect: Dialect) -> Context {
-        Context { dialect, typedefs: RefCell::default(), diagnostics: RefCell::default() }
+        Context { dialect, is_c1: Cell::new(false), typedefs: RefCell::default(), diagnostics: RefCell::default() }
     }
 
     pub(crate) fn report(&self, kind: DiagnosticKind, span: Span, message: impl Into<String>) {
@@ -69,6 +71,16 @@ impl<'t> Input<'t> {
 
     pub(crate) fn is_gvl(self) -> bool {
         self.context.dialect == Dialect::Gvl
+    }
+
+    pub(crate) fn is_c1(self) -> bool {
+        self.context.is_c1.get()
+    }
+
+    /// Refuses the next token, which starts `what`, outside C1.
+    pub(crate) fn only_in_c1(self, what: &str) -> Result<(), nom::Err<SyntaxError>> {
+        let message = format!("C0 has no {what}; C1 does, in a file that ends in `.c1`.");
+        if self.is_c1() { Ok(()) } else { Err(self.error(self.peek().span, message)) }
     }
 
     /// The span of the tokens from here to just before `rest`.

@@ -34,7 +34,7 @@ pub(crate) enum Kind {
 }
 
 const C0_KEYWORDS: &str = "int bool char string void struct typedef if else while for continue break return assert \
-    error true false NULL alloc alloc_array \\result \\length";
+    error true false NULL alloc alloc_array \\result \\length \\hastag \\forall \\exists";
 
 const GVL_KEYWORDS: &str = "int bool char void struct predicate requires ensures invariant if then else while do skip \
     assert fold unfold acc true false NULL null alloc result";
@@ -135,11 +135,14 @@ impl<'s> Lexer<'s> {
 
     /// `/* these /* nest */ */`
     fn block_comment(&mut self) {
-        let (start, mut depth) = (self.span(2), 0);
+        let (start, before, mut depth) = (self.span(2), self.rest, 0);
         let mut piece = alt((value(1, tag::<_, _, ()>("/*")), value(-1, tag("*/")), value(0, anychar)));
         while let Ok((rest, change)) = piece.parse(self.rest) {
             (self.rest, depth) = (rest, depth + change);
             if depth == 0 {
+                if self.annotation == Some(Annotation::Line) && before[..before.len() - rest.len()].contains('\n') {
+                    self.error(start, "A comment in a `//@` annotation must end on the same line.");
+                }
                 return;
             }
         }
@@ -201,7 +204,7 @@ fn quoted(input: &str) -> Lexed<'_> {
 /// `->`, `<<=`, `(`
 fn symbol(input: &str) -> Lexed<'_> {
     let operator = alt((tag("<<"), tag(">>"), recognize(one_of("+-*/%&|^<>=!"))));
-    let pair = alt((tag("->"), tag("++"), tag("--"), tag("&&"), tag("||")));
+    let pair = alt((tag("==>"), tag("->"), tag("++"), tag("--"), tag("&&"), tag("||")));
     alt((pair, recognize((operator, opt(char('=')))), recognize(one_of("()[]{},;.?:~")))).parse(input)
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::ast::{Declaration, Dialect, Identifier};
 use super::input::{Context, Input, Parsed};
 use super::lexer::{self, Kind, Token};
-use super::{MAX_ERRORS, Parse};
+use super::{Headers, MAX_ERRORS, Parse};
 use crate::{Reader, normalise};
 
 /// Links can give one file endlessly many paths, so remembering the paths does not bound a cycle.
@@ -17,24 +17,40 @@ const MAX_FILES: usize = 256;
 /// The production that a file repeats.
 pub(crate) type Production = for<'t> fn(Input<'t>) -> Parsed<'t, Vec<Declaration>>;
 
+/// How the files of a language are read.
+pub(crate) struct Syntax {
+    pub dialect: Dialect,
+    pub production: Production,
+    pub headers: Headers,
+}
+
 pub(crate) fn load(
     sources: &mut SourceMap,
+    earlier: &[PathBuf],
     file: FileId,
     reader: Reader,
-    dialect: Dialect,
-    production: Production,
+    syntax: Syntax,
 ) -> Parse {
-    let context = Context::new(dialect);
-    let seen = sources.file(file).map(|it| normalise(&it.path)).into_iter().collect();
-    let mut loader = Loader { sources, reader, production, context: &context, seen, declarations: Vec::new() };
+    let context = Context::new(syntax.dialect);
+    let path = sources.file(file).map(|it| normalise(&it.path));
+    context.is_c1.set(syntax.dialect == Dialect::C0 && path.as_deref().is_some_and(is_c1));
+    let seen = path.into_iter().collect();
+    let mut loader = Loader { sources, reader, syntax, context: &context, seen, declarations: Vec::new() };
+    for path in earlier {
+        loader.include(path.clone(), &path.to_string_lossy(), Span::new(file, 0, 0));
+    }
     loader.file(file);
     Parse { declarations: loader.declarations, diagnostics: context.diagnostics.into_inner() }
+}
+
+fn is_c1(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("c1") || it.eq_ignore_ascii_case("h1"))
 }
 
 struct Loader<'l> {
     sources: &'l mut SourceMap,
     reader: Reader<'l>,
-    production: Production,
+    syntax: Syntax,
     context: &'l Context,
     seen: FxHashSet<PathBuf>,
     declarations: Vec<Declaration>,
@@ -54,7 +70,7 @@ impl Loader<'_> {
                 input = input.advance();
                 continue;
             }
-            let parsed = (self.production)(input).map(|(rest, declarations)| {
+            let parsed = (self.syntax.production)(input).map(|(rest, declarations)| {
                 self.declarations.extend(declarations);
                 rest
             });
@@ -77,6 +93,11 @@ impl Loader<'_> {
         let between = |open, close| operand.strip_prefix(open)?.strip_suffix(close);
         if let Some(library) = between('<', '>') {
             self.declarations.push(Declaration::Library(Identifier { text: library.to_owned(), span }));
+            let path = PathBuf::from(operand);
+            if let Some(header) = (self.syntax.headers)(library).filter(|_| self.seen.insert(path.clone())) {
+                let file = self.sources.add(path, header.to_owned());
+                self.file(file);
+            }
         } else if let Some(name) = between('"', '"') {
             self.include(from.with_file_name(name), name, span);
         } else {
@@ -95,8 +116,10 @@ impl Loader<'_> {
         };
         match text {
             Ok(text) => {
+                let outer = self.context.is_c1.replace(self.context.is_c1.get() || is_c1(&path));
                 let file = self.sources.add(path, text);
                 self.file(file);
+                self.context.is_c1.set(outer);
             }
             Err(why) => {
                 let message = format!("Cannot use \"{name}\": {}.", why.trim_end_matches('.'));

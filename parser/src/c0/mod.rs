@@ -10,6 +10,8 @@ pub(crate) mod load;
 mod operator;
 pub(crate) mod stmt;
 
+use std::path::PathBuf;
+
 use germanium_ir::{Diagnostic, FileId, SourceMap, max_depth};
 pub use operator::group;
 
@@ -34,5 +36,21 @@ pub struct Parse {
 
 /// Parses `file`, adding the files that it uses to `sources`.
 pub fn parse(sources: &mut SourceMap, file: FileId, reader: Reader) -> Parse {
-    load::load(sources, file, reader, ast::Dialect::C0, declaration::declarations)
+    parse_files(sources, &[], file, reader, |_| None)
+}
+
+/// Gives the declarations of a library, by its name, as C0.
+pub type Headers = fn(&str) -> Option<&'static str>;
+
+/// Parses the `earlier` files and then `file`, as one program. A library's header follows its first `#use`, and is added
+/// to `sources` as `<name>`.
+pub fn parse_files(
+    sources: &mut SourceMap,
+    earlier: &[PathBuf],
+    file: FileId,
+    reader: Reader,
+    headers: Headers,
+) -> Parse {
+    let syntax = load::Syntax { dialect: ast::Dialect::C0, production: declaration::declarations, headers };
+    load::load(sources, earlier, file, reader, syntax)
 }

@@ -50,7 +50,8 @@ fn statement(input: Input) -> Parsed<Stmt> {
             "assert" => parenthesized.map(StmtKind::Require).parse(next)?,
             "error" => parenthesized.map(StmtKind::Error).parse(next)?,
             ";" => return Err(input.error(input.peek().span, "C0 has no empty statement; write `{}`.")),
-            word @ ("break" | "continue") => return Err(input.error(input.peek().span, format!("C0 has no `{word}`."))),
+            "break" => input.only_in_c1("`break`").map(|()| (next, StmtKind::Break))?,
+            "continue" => input.only_in_c1("`continue`").map(|()| (next, StmtKind::Continue))?,
             _ => return terminated(simple, token(";")).parse(input),
         };
         Ok((token(";")(rest)?.0, Stmt { kind, span: input.until(rest) }))

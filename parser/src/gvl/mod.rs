@@ -10,11 +10,12 @@ use crate::c0::ast::{Declaration, Dialect, Function, Stmt, StmtKind};
 use crate::c0::declaration::{clause, fields, header, predicate};
 use crate::c0::expr::{expression, formula};
 use crate::c0::input::{Input, Parsed, after, identifier, token};
-use crate::c0::load::load;
+use crate::c0::load::{Syntax, load};
 use crate::c0::stmt::{block, ghost, located, simple};
 
 pub fn parse(sources: &mut SourceMap, file: FileId) -> Parse {
-    load(sources, file, &|_| Err("GVL_C0 has no imports".to_owned()), Dialect::Gvl, declaration)
+    let syntax = Syntax { dialect: Dialect::Gvl, production: declaration, headers: |_| None };
+    load(sources, &[], file, &|_| Err("GVL_C0 has no imports".to_owned()), syntax)
 }
 
 fn declaration(input: Input) -> Parsed<Vec<Declaration>> {

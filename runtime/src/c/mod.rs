@@ -15,6 +15,7 @@ const SUPPORT: &[&str] = &[
     include_str!("support/past.c"),
     include_str!("support/rows.c"),
     include_str!("support/console.c"),
+    include_str!("support/text.c"),
     include_str!("support/report.c"),
 ];
 
@@ -56,6 +57,7 @@ fn constants(out: &mut String, code: &Code, names: &Names) {
     put!(out, "#define STACK_BYTES ((size_t){})", (recursion + once + SPARE_STACK).next_multiple_of(1 << 20));
     put!(out, "#define MAX_OBJECTS {}", layout.max_objects());
     put!(out, "#define ROW_WORDS {}", limits::ROW_WORDS);
+    put!(out, "#define NO_NUMBER {}", crate::code::NO_NUMBER);
     put!(out, "#define FUEL {}", limits::FUEL);
     put!(out, "#define MAX_SHOWN {}", limits::SHOWN_VALUES);
     put!(out, "#define SHOWN_ACTIVATIONS {}", limits::SHOWN_ACTIVATIONS);

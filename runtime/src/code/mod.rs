@@ -194,6 +194,22 @@ pub(crate) enum Primitive {
     ReadLine,
     /// `()`: the environment variable `STRESS` if it is a 32-bit number, else 0.
     Stress,
+    /// `(row)`: the row of its words, which white space separates.
+    Words,
+    /// `(row, base)`: the 32-bit number that it spells, else [`NO_NUMBER`].
+    Number,
+    /// `(row of rows, base)`: the row of their numbers.
+    Numbers,
+    /// `(path)`: a new row of the file's lines, or 0 if it cannot be read.
+    Lines,
+    /// `()`: how many arguments the program has.
+    ArgumentCount,
+    /// `(index)`, within bounds.
+    Argument,
+    /// `(name, kind, pointer)`
+    DeclareOption,
+    /// `(row, kind)`: the pointer of the last option of this kind that the row names, else null.
+    FindOption,
 }
 
 /// What becomes of the fields that an imprecise instance has only read.
@@ -209,6 +225,9 @@ pub(crate) enum Settling {
 
 /// The heir of a frame whose shares are leaked.
 pub(crate) const GONE: i64 = -1;
+
+/// What [`Primitive::Number`] gives for other text.
+pub(crate) const NO_NUMBER: i64 = 1 << 32;
 
 impl Term {
     pub(crate) const WHOLE: Term = Term::Const(amount::WHOLE);

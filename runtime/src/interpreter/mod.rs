@@ -7,7 +7,9 @@ mod past;
 mod primitive;
 mod report;
 mod shares;
+mod text;
 
+use std::ffi::OsString;
 use std::io::{BufRead, Write};
 
 pub(crate) use self::bytecode::Bytecode;
@@ -38,12 +40,14 @@ struct Machine<'m> {
 pub(crate) fn run(
     code: &Code,
     bytecode: &Bytecode,
+    arguments: &[OsString],
     input: &mut dyn BufRead,
     output: &mut dyn Write,
     cancelled: &dyn Fn() -> bool,
 ) -> Outcome {
     let registers = vec![0; bytecode.routines[0].registers];
-    let mut machine = Machine { code, bytecode, world: World::new(code, input, output), registers, frames: Vec::new() };
+    let mut machine =
+        Machine { code, bytecode, world: World::new(code, arguments, input, output), registers, frames: Vec::new() };
     let outcome = machine.run(cancelled);
     machine.world.flush();
     outcome

@@ -1,5 +1,6 @@
 //! The primitives, and the world that they act on. `c/support` has the same in C.
 
+use std::ffi::OsString;
 use std::io::{BufRead, Read, Write};
 
 use rustc_hash::FxHashMap;
@@ -15,15 +16,32 @@ pub(super) struct World<'w> {
     /// The epoch in which an interned row was last seen.
     sightings: FxHashMap<i64, i64>,
     fuel: i64,
+    pub(super) arguments: &'w [OsString],
+    /// The name, the kind and the pointer of each option that has been declared.
+    pub(super) options: Vec<[i64; 3]>,
     input: &'w mut dyn BufRead,
     output: &'w mut dyn Write,
 }
 
 impl<'w> World<'w> {
-    pub(super) fn new(code: &Code, input: &'w mut dyn BufRead, output: &'w mut dyn Write) -> World<'w> {
+    pub(super) fn new(
+        code: &Code,
+        arguments: &'w [OsString],
+        input: &'w mut dyn BufRead,
+        output: &'w mut dyn Write,
+    ) -> World<'w> {
         let (interned, sightings) = (FxHashMap::from_iter([(Vec::new(), 0)]), FxHashMap::default());
-        let mut world =
-            World { heap: Heap::new(&code.layout), rows: vec![0], interned, sightings, fuel: 0, input, output };
+        let mut world = World {
+            heap: Heap::new(&code.layout),
+            rows: vec![0],
+            interned,
+            sightings,
+            fuel: 0,
+            arguments,
+            options: Vec::new(),
+            input,
+            output,
+        };
         code.strings.iter().for_each(|text| _ = world.new_string(text.as_bytes()));
         world
     }
@@ -85,6 +103,14 @@ impl<'w> World<'w> {
             Primitive::Decimal => return self.new_string(a.to_string().as_bytes()),
             Primitive::Hexadecimal => return self.new_string(format!("{:08X}", a as u32).as_bytes()),
             Primitive::Lowercase => return self.new_string(&self.bytes(a).to_ascii_lowercase()),
+            Primitive::Words => return self.words(a),
+            Primitive::Number => return self.number(a, b),
+            Primitive::Numbers => return self.row_of(self.row(a).iter().map(|&it| self.number(it, b)).collect()),
+            Primitive::Lines => return self.lines(a),
+            Primitive::ArgumentCount => return self.arguments.len() as i64,
+            Primitive::Argument => return self.new_string(self.arguments[a as usize].as_encoded_bytes()),
+            Primitive::DeclareOption => self.options.push([a, b, c]),
+            Primitive::FindOption => return self.find_option(a, b),
         }
         0
     }
@@ -111,8 +137,7 @@ impl<'w> World<'w> {
     fn read_line(&mut self) -> i64 {
         let mut line = Vec::new();
         _ = (&mut *self.input).take(limits::ROW_WORDS as u64).read_until(b'\n', &mut line);
-        let line = line.strip_suffix(b"\n").unwrap_or(&line);
-        self.new_string(line.strip_suffix(b"\r").unwrap_or(line))
+        self.new_string(super::text::without_ending(&line))
     }
 
     fn sorted(&mut self, row: i64, is_distinct: bool) -> i64 {
@@ -152,15 +177,15 @@ impl<'w> World<'w> {
         first
     }
 
-    fn row(&self, row: i64) -> &[i64] {
+    pub(super) fn row(&self, row: i64) -> &[i64] {
         &self.rows[row as usize + 1..][..self.rows[row as usize] as usize]
     }
 
-    fn new_string(&mut self, bytes: &[u8]) -> i64 {
+    pub(super) fn new_string(&mut self, bytes: &[u8]) -> i64 {
         self.new_row(bytes.len() as u64, bytes.iter().map(|&byte| byte.into()))
     }
 
-    fn row_of(&mut self, elements: Vec<i64>) -> i64 {
+    pub(super) fn row_of(&mut self, elements: Vec<i64>) -> i64 {
         self.new_row(elements.len() as u64, elements.into_iter())
     }
 

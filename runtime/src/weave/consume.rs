@@ -47,6 +47,11 @@ impl MethodWeaver<'_, '_> {
         self.selected_steps(point, checks.filter(|_| self.b.plan.source.checks != Checks::All), false)
     }
 
+    /// Weaves a point whose checks are made elsewhere.
+    pub(super) fn captures(&mut self, point: Point) -> Result<()> {
+        self.selected_steps(point, None, false)
+    }
+
     /// A check of separation, or a check before a transfer, means going over most of the footprint twice. On the paths
     /// that need one, asserting the whole specification in one walk is cheaper, and never dearer than checking all.
     pub(super) fn consume(&mut self, point: Point, specification: &Specification, transfer: Transfer) -> Result<()> {

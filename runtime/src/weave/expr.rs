@@ -1,7 +1,6 @@
 //! Evaluating expressions: statements for whatever can fail, then a term for the value.
 
-use germanium_ir::analysis::Adt;
-use germanium_ir::{BinOp, Diagnostic, Expr, ExprKind, Intrinsic, Name, Span, Type, UnOp, termination};
+use germanium_ir::{BinOp, Diagnostic, Expr, ExprKind, Name, Span, Type, UnOp, termination};
 
 use super::builder::{Builder, Mode};
 use super::collection::is_collection;
@@ -246,19 +245,6 @@ impl Builder<'_, '_> {
         second.push(Stmt::Assign(result, b));
         self.branch(condition, first, second);
         Ok(Term::Slot(result))
-    }
-
-    fn apply_intrinsic(&mut self, expr: &Expr, name: &str, args: &[Expr]) -> Result<Term> {
-        let (domain, function) = self.plan.source.members.domain_functions[name];
-        if let Some(adt) = Adt::of(domain) {
-            return self.adt_function(&adt, function, args);
-        }
-        match (&function.intrinsic, args) {
-            (Some(Intrinsic::StringLiteral(text)), []) => Ok(self.string(text)),
-            (Some(Intrinsic::EmptyArray), []) => Ok(Term::Const(0)),
-            (Some(Intrinsic::ArrayLength), [array]) => Ok(Term::Length(self.eval(array)?.into())),
-            _ => Err(self.cannot_run(expr, &format!("Domain function {name}"))),
-        }
     }
 
     pub(super) fn string(&mut self, text: &str) -> Term {

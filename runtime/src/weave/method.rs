@@ -8,6 +8,7 @@ use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
+use super::call::real;
 use super::consume::{Specification, Transfer};
 use super::loops::LoopFrame;
 use super::plan::{Body, Plan};
@@ -69,11 +70,11 @@ impl<'b, 'p> MethodWeaver<'b, 'p> {
     /// is to be repaid.
     fn method(&mut self, repays: bool) -> Result<Vec<Slot>> {
         let (plan, method) = (self.b.plan, self.body.method);
-        method.params.iter().for_each(|param| _ = self.b.local(param));
+        real(&method.params).for_each(|param| _ = self.b.local(param));
         self.owner = plan.tracks(method, repays).then(|| self.b.slot("owner"));
         let heir = (repays && !plan.shares_frame(method)).then(|| Term::Slot(self.b.slot("caller")));
         self.b.end_params();
-        let results = method.results.iter().map(|result| self.b.local(result)).collect();
+        let results = real(&method.results).map(|result| self.b.local(result)).collect();
         self.plan_loops();
 
         self.settle_in(&[]);

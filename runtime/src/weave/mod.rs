@@ -12,6 +12,7 @@ mod footprint;
 mod formula;
 mod framing;
 mod function;
+mod intrinsics;
 mod library;
 mod loops;
 mod method;
@@ -70,6 +71,10 @@ enum Variant {
         name: Name,
         repays: bool,
     },
+    /// A method that a specification calls, after a check of its precondition.
+    Consulted {
+        name: Name,
+    },
     /// `tentative` if a failure is to be returned to the caller rather than stop the run.
     Function {
         name: Name,
@@ -114,6 +119,7 @@ pub(crate) fn weave(
         procedures.push(match variant {
             Variant::Start => call::start(&plan, &mut tables, entry)?,
             Variant::Method { name, repays } => method::weave(&plan, &mut tables, &name, repays)?,
+            Variant::Consulted { name } => intrinsics::consulted(&plan, &mut tables, &name)?,
             Variant::Function { name, tentative } => function::plain(&plan, &mut tables, &name, tentative)?,
             Variant::CheckedFunction { name, reader } => function::checked(&plan, &mut tables, &name, reader)?,
             Variant::Predicate { name, walk } => predicate::weave(&plan, &mut tables, &name, walk)?,

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use germanium_ir::cfg::{BlockId, Cfg, Edge, Instruction};
-use germanium_ir::residual::{CheckKind, Point, Residual, Step};
+use germanium_ir::residual::{Action, CheckKind, Point, Residual, Step};
 use germanium_ir::{Block, Expr, ExprKind, Method, Name, Numbering, Stmt, StmtId, StmtKind};
 use indexmap::IndexMap;
 use petgraph::visit::EdgeRef;
@@ -55,6 +55,7 @@ impl<'p> Plan<'p> {
             omits_checks: false,
         };
         let mut pending = vec![entry];
+        pending.extend(source.consulted(source.members.predicates.values().flat_map(|it| &it.body)));
         while let Some(method) = pending.pop() {
             if let (Some(block), false) = (&method.body, plan.bodies.contains_key(&*method.name)) {
                 let mut residual = residuals.get(&method.name);
@@ -62,6 +63,7 @@ impl<'p> Plan<'p> {
                 plan.omits_checks |= omitted.is_some_and(|it| it.checks().next().is_some());
                 let body = Body::of(source, method, block, residual)?;
                 pending.extend(body.calls().map(|(_, callee)| source.members.methods[callee]));
+                pending.extend(source.consulted(method.exprs()));
                 plan.bodies.insert(&method.name, body);
             }
         }
@@ -133,6 +135,12 @@ impl<'p> Plan<'p> {
                 body.observes = true;
                 body.observing_loops.fill(true);
                 continue;
+            }
+            for (&point, steps) in body.residual.into_iter().flat_map(|it| &it.steps) {
+                // A method that a specification calls runs in the frame at hand.
+                if self.source.consulted(steps.iter().flat_map(evaluated_by)).iter().any(|it| it.body.is_some()) {
+                    body.observe(body.loops_at(point));
+                }
             }
             for (point, _, check) in body.residual.into_iter().flat_map(Residual::checks) {
                 let fields = self.source.fields(std::slice::from_ref(&check.subject));
@@ -230,4 +238,12 @@ impl<'p> Body<'p> {
         }
         !std::mem::replace(&mut self.observes, true)
     }
+}
+
+fn evaluated_by(step: &Step) -> impl Iterator<Item = &Expr> {
+    let subject = match &step.action {
+        Action::Capture { value: it, .. } | Action::Exclude(it) => it,
+        Action::Check(check) => &check.subject,
+    };
+    step.conditions.iter().chain([subject])
 }

@@ -17,7 +17,7 @@ use crate::code::{Part, Primitive, Stmt, Term};
 
 impl<'p> MethodWeaver<'_, 'p> {
     pub(super) fn block(&mut self, block: &'p Block) -> Result<()> {
-        for local in &block.locals {
+        for local in super::call::real(&block.locals) {
             // Any value would do; this one is the same whatever is checked.
             if self.current.is_some_and(|it| !self.body.cfg.graph[it].loops.is_empty()) {
                 let slot = self.b.local(local);
@@ -71,6 +71,7 @@ impl<'p> MethodWeaver<'_, 'p> {
             StmtKind::Assign { target, value } if termination::is_instance(&target.ty) => {
                 self.operands(stmt, id, Error::Assignment, &[value])
             }
+            StmtKind::Assign { target, .. } if target.ty.is_memory() => self.steps(Point::Operands(id)),
             StmtKind::Assign { target, value } => {
                 self.operands(stmt, id, Error::Assignment, &[value])?;
                 let (value, target) = (self.b.eval(value)?, self.b.local(target));

@@ -2,7 +2,7 @@
 
 use germanium_ir::analysis::Adt;
 use germanium_ir::failure::Error;
-use germanium_ir::{Blame, Expr, ExprKind, Span, Type};
+use germanium_ir::{Blame, Expr, ExprKind, Intrinsic, Span, Type};
 
 use super::builder::{Builder, Mode};
 use super::function::RESULT;
@@ -178,6 +178,13 @@ impl Builder<'_, '_> {
     fn gather(&mut self, expr: &Expr, values: &mut Values) -> Option<usize> {
         let (term, receiver) = match expr.kind() {
             _ if values.shown.len() == SHOWN_VALUES => return None,
+            _ if expr.ty().is_memory() || expr.ty().is_generic_pointer() => return None,
+            ExprKind::DomainApp { function, args, .. } => {
+                let meaning = self.plan.source.members.domain_functions[&**function].1.intrinsic.as_ref();
+                let operands = meaning.map_or(Vec::from_iter(args), |it| it.operands(args).collect());
+                let last = Vec::from_iter(operands.into_iter().map(|it| self.gather(it, values))).pop()?;
+                return last.filter(|_| meaning == Some(&Intrinsic::Equated));
+            }
             ExprKind::Var(name) => (self.lookup(name, expr.ty()), None),
             ExprKind::Result => (self.lookup(&RESULT.into(), expr.ty()), None),
             ExprKind::Old(..) => (self.hoisted.value(expr)?, None),
@@ -243,10 +250,10 @@ impl Builder<'_, '_> {
 
     fn reason(&self, reason: Reason) -> Wording {
         const PERMISSION: &str = "insufficient.permission";
-        let it = self.show(reason.subject());
+        let (it, advice) = (self.show(reason.subject()), self.plan.source.notation.advice_on_permission());
         match reason {
             Reason::False(_) => Wording::new("assertion.false", format!("{it} is false.")),
-            Reason::NotOwned(_) => Wording::new(PERMISSION, format!("There is no permission to access {it}.")),
+            Reason::NotOwned(_) => Wording::new(PERMISSION, format!("There is no permission to access {it}.{advice}")),
             Reason::ClaimedTwice(_) => Wording::new(PERMISSION, format!("Permission to {it} is claimed twice.")),
             Reason::NotAvailable(_) => {
                 Wording::new(PERMISSION, format!("Permission to {it} is missing, or is claimed twice."))
@@ -325,6 +332,7 @@ impl Source<'_> {
             Type::Bool => Format::Bool,
             Type::Ref => Format::Ref,
             Type::Map(..) => Format::Opaque,
+            _ if ty.is_memory() || ty.is_generic_pointer() => Format::Opaque,
             Type::Domain(name, _) if self.members.domains.get(&**name).copied().and_then(Adt::of).is_some() => {
                 Format::Opaque
             }

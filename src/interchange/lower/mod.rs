@@ -278,5 +278,12 @@ fn intrinsic(it: &tree::Intrinsic) -> ir::Intrinsic {
         Record => ir::Intrinsic::Record,
         Component(index) => ir::Intrinsic::Component(*index),
         Error => ir::Intrinsic::Error,
+        Equated => ir::Intrinsic::Equated,
+        Proviso => ir::Intrinsic::Proviso,
+        Call(name) => ir::Intrinsic::Call(name.clone()),
+        Element(component) => ir::Intrinsic::Element(*component),
+        Tagged(tag) => ir::Intrinsic::Tagged(*tag),
+        Untagged(tag) => ir::Intrinsic::Untagged(*tag),
+        HasTag(tag) => ir::Intrinsic::HasTag(*tag),
     }
 }

@@ -12,6 +12,7 @@ pub(super) fn check(function: &Function, dialect: Dialect) -> Vec<Diagnostic> {
         function,
         assigned: (0..function.variables.len()).map(|id| id < function.arity).collect(),
         in_postcondition: vec![false; function.variables.len()],
+        continuing: Vec::new(),
         errors: Vec::new(),
     };
     for clause in &function.ensures {
@@ -31,6 +32,8 @@ struct Flow<'f> {
     /// By variable: whether every path to here assigns it.
     assigned: Vec<bool>,
     in_postcondition: Vec<bool>,
+    /// The same as `assigned`, for the `continue`s of the innermost loop so far.
+    continuing: Vec<bool>,
     errors: Vec<Diagnostic>,
 }
 
@@ -59,11 +62,21 @@ impl Flow<'_> {
                 self.block(otherwise);
                 self.assigned.iter_mut().zip(after_then).for_each(|(this, other)| *this &= other);
             }
-            Loop { condition, invariants, body } => {
+            Loop { condition, invariants, body, step } => {
                 [condition].into_iter().chain(invariants).for_each(|it| self.read(it));
-                self.aside(body);
+                let outer = std::mem::replace(&mut self.continuing, vec![true; self.assigned.len()]);
+                let at_end = self.aside(body);
+                let continuing = std::mem::replace(&mut self.continuing, outer);
+                let at_step = at_end.into_iter().zip(continuing).map(|(one, other)| one && other).collect();
+                let before = std::mem::replace(&mut self.assigned, at_step);
+                self.block(step);
+                self.assigned = before;
             }
-            Return(None) => self.assigned.fill(true),
+            Continue => {
+                self.continuing.iter_mut().zip(&self.assigned).for_each(|(all, this)| *all &= this);
+                self.assigned.fill(true);
+            }
+            Return(None) | Break => self.assigned.fill(true),
             Return(Some(expr)) | Error(expr) => {
                 self.read(expr);
                 self.assigned.fill(true);

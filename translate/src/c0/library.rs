@@ -1,60 +1,70 @@
-//! The signatures of the functions that `#use <library>` declares. A run supplies their bodies.
+//! What `#use <library>` declares. The headers are in `libraries/`; a run supplies the bodies that they lack.
 
-use super::Type::{self, Bool, Char, Int, Void};
+use germanium_ir::Intrinsic;
 
-pub(super) struct Signature {
-    pub returns: Type,
-    pub name: &'static str,
-    pub params: Vec<Type>,
+use super::typed::Function;
+
+macro_rules! embed {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("libraries/", $name, ".h0")))),*] };
 }
 
-/// The libraries of C0 that are not implemented.
-pub(super) const UNSUPPORTED: [&str; 7] = ["args", "file", "parse", "img", "rand", "dub", "fpt"];
+pub(super) const HEADERS: [(&str, &str); 10] =
+    embed!["conio", "util", "string", "parse", "file", "args", "rand", "img", "curses", "stress"];
 
-pub(super) fn functions(library: &str) -> Option<Vec<Signature>> {
-    const STRING: Type = Type::String;
-    let chars = || Type::Array(Char.into());
-    let function = |returns, name, params: &[Type]| Signature { returns, name, params: params.to_vec() };
-    Some(match library {
-        "conio" => vec![
-            function(Void, "print", &[STRING]),
-            function(Void, "println", &[STRING]),
-            function(Void, "printint", &[Int]),
-            function(Void, "printbool", &[Bool]),
-            function(Void, "printchar", &[Char]),
-            function(Void, "flush", &[]),
-            function(Bool, "eof", &[]),
-            function(STRING, "readline", &[]),
-        ],
-        "util" => vec![
-            function(Int, "int_size", &[]),
-            function(Int, "int_max", &[]),
-            function(Int, "int_min", &[]),
-            function(Int, "abs", &[Int]),
-            function(Int, "max", &[Int, Int]),
-            function(Int, "min", &[Int, Int]),
-            function(STRING, "int2hex", &[Int]),
-        ],
-        "string" => vec![
-            function(Int, "string_length", &[STRING]),
-            function(Char, "string_charat", &[STRING, Int]),
-            function(STRING, "string_join", &[STRING, STRING]),
-            function(STRING, "string_sub", &[STRING, Int, Int]),
-            function(Bool, "string_equal", &[STRING, STRING]),
-            function(Int, "string_compare", &[STRING, STRING]),
-            function(STRING, "string_fromint", &[Int]),
-            function(STRING, "string_frombool", &[Bool]),
-            function(STRING, "string_fromchar", &[Char]),
-            function(STRING, "string_tolower", &[STRING]),
-            function(Bool, "string_terminated", &[chars(), Int]),
-            function(chars(), "string_to_chararray", &[STRING]),
-            function(STRING, "string_from_chararray", &[chars()]),
-            function(Int, "char_ord", &[Char]),
-            function(Char, "char_chr", &[Int]),
-        ],
-        "stress" => {
-            vec![function(Int, "mod", &[Int, Int]), function(Int, "rand", &[Int]), function(Int, "readStress", &[])]
+/// The libraries of C0 that are not implemented.
+pub(super) const UNSUPPORTED: [&str; 2] = ["dub", "fpt"];
+
+pub(super) fn header(library: &str) -> Option<&'static str> {
+    HEADERS.into_iter().find(|it| it.0 == library).map(|it| it.1)
+}
+
+/// What the result of a library function without a body depends on beside its arguments, and what it changes. Output
+/// does not count, as no program can read it back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Conduct {
+    Computes,
+    /// Its result is a new object or array.
+    Allocates,
+    ReadsCharacters,
+    /// The world is the input, the files, the options and the screen.
+    ReadsWorld,
+    ChangesWorld,
+    /// It changes the hidden state of its argument.
+    Advances,
+}
+
+pub(super) fn conduct(function: &Function) -> Conduct {
+    match function.name.as_str() {
+        "string_to_chararray" | "parse_tokens" | "parse_ints" | "init_rand" => Conduct::Allocates,
+        "image_create" | "image_clone" | "image_subimage" => Conduct::Allocates,
+        "string_terminated" | "string_from_chararray" => Conduct::ReadsCharacters,
+        "eof" | "file_closed" | "file_eof" | "_library_flag" | "_library_number" | "_library_text" => {
+            Conduct::ReadsWorld
         }
-        _ => return None,
-    })
+        "readline" | "file_read" | "file_close" | "file_readline" | "image_load" | "image_save" => {
+            Conduct::ChangesWorld
+        }
+        "rand" if takes_generator(function) => Conduct::Advances,
+        name if name.starts_with("cc_key_") => Conduct::Computes,
+        name if name.starts_with("args_") || is_curses(name) => Conduct::ChangesWorld,
+        _ => Conduct::Computes,
+    }
+}
+
+/// Those of `<img>` and `<curses>` have none, so they can be verified but not run.
+pub(super) fn intrinsic(function: &Function) -> Option<Intrinsic> {
+    match function.name.as_str() {
+        "rand" if takes_generator(function) => Some(Intrinsic::Library("_library_rand".to_owned())),
+        name if name.starts_with("image_") || is_curses(name) => None,
+        name => Some(Intrinsic::Library(name.to_owned())),
+    }
+}
+
+/// Tells the `rand` of `<rand>` from that of `<stress>`.
+fn takes_generator(function: &Function) -> bool {
+    function.params().iter().any(|it| it.ty.is_reference())
+}
+
+fn is_curses(name: &str) -> bool {
+    name.starts_with("c_") || name.starts_with("cc_")
 }

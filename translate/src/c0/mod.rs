@@ -1,15 +1,19 @@
 //! The C0 front end, which GVL_C0 shares from the syntax tree on.
 //!
 //! `check` resolves names and types into the tree of `typed`, `flow` checks definite assignment and returns on that
-//! tree, and `lower` turns it into the IR, with a `notation` that leads back to the source.
+//! tree, `effects` finds what each function reads and writes, and `lower` turns it into the IR, with a `notation` that
+//! leads back to the source.
 
 mod check;
+mod effects;
 mod flow;
 mod library;
 mod lower;
 mod notation;
 mod typed;
 mod types;
+
+use std::path::PathBuf;
 
 use germanium_ir::{Diagnostic, FileId, SourceMap};
 use germanium_parser::c0::Parse;
@@ -18,15 +22,39 @@ pub(crate) use types::Type;
 
 use crate::{Options, Reader, Translation};
 
-pub(crate) fn translate(
+/// What only a C0 program can ask for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct C0Options<'o> {
+    earlier: &'o [PathBuf],
+    plain: bool,
+}
+
+impl<'o> C0Options<'o> {
+    /// The `earlier` files stand in front of the program's own. If `plain`, each contract and invariant is `? && ..`.
+    pub fn new(earlier: &'o [PathBuf], plain: bool) -> C0Options<'o> {
+        C0Options { earlier, plain }
+    }
+}
+
+/// [`translate`](crate::translate) for C0 and C1.
+pub fn translate_c0(
     sources: &mut SourceMap,
     file: FileId,
     reader: Reader,
     options: &Options,
+    C0Options { earlier, plain }: C0Options,
 ) -> Result<Translation, Vec<Diagnostic>> {
-    let parse = germanium_parser::c0::parse(sources, file, reader);
+    let parse = germanium_parser::c0::parse_files(sources, earlier, file, reader, library::header);
     let integers = if options.wrap_overflow { Integers::Wrapping } else { Integers::Checked };
-    translate_parse(parse, sources, file, Dialect::C0, integers)
+    translate_parse(parse, sources, Reading { dialect: Dialect::C0, integers, plain })
+}
+
+/// How a syntax tree is understood.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading {
+    pub dialect: Dialect,
+    pub integers: Integers,
+    pub plain: bool,
 }
 
 /// What arithmetic does with a result beyond 32 bits.
@@ -41,23 +69,23 @@ pub(crate) enum Integers {
 }
 
 pub(crate) fn translate_parse(
-    Parse { declarations, mut diagnostics }: Parse,
+    Parse { declarations, diagnostics }: Parse,
     sources: &SourceMap,
-    file: FileId,
-    dialect: Dialect,
-    integers: Integers,
+    reading: Reading,
 ) -> Result<Translation, Vec<Diagnostic>> {
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    let (typed, mut errors) = check::check(&declarations, file, dialect);
-    errors.extend(typed.functions.iter().flat_map(|function| flow::check(function, dialect)));
-    if !errors.is_empty() {
-        diagnostics.extend(errors);
-        diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
-        diagnostics.dedup();
-        return Err(diagnostics);
-    }
-    let (program, notation) = lower::lower(&typed, notation::SourceNotation::new(sources, dialect), integers);
+    let (typed, mut errors) = check::check(&declarations, sources, reading);
+    errors.extend(typed.functions.iter().flat_map(|function| flow::check(function, reading.dialect)));
+    let effects = if errors.is_empty() { effects::Effects::of(&typed, sources, reading.plain) } else { Err(errors) };
+    let effects = effects.map_err(|errors| {
+        let mut all = [&diagnostics[..], &errors].concat();
+        all.sort_by_key(|it| (it.span.file, it.span.start));
+        all.dedup();
+        all
+    })?;
+    let notation = notation::SourceNotation::new(sources, reading.dialect);
+    let (program, notation) = lower::lower(&typed, &effects, notation, reading);
     Ok(Translation { program, notation: Box::new(notation), warnings: diagnostics })
 }

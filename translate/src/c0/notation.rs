@@ -19,6 +19,24 @@ pub(super) struct SourceNotation {
     pub literals: FxHashMap<Span, i64>,
     /// The subtractions from -1 that are written `~e`.
     pub complements: FxHashSet<Span>,
+    /// The implications that are written `==>`.
+    pub implications: FxHashSet<Span>,
+    pub forms: FxHashMap<Name, Form>,
+    /// Whether a lack of permission is likely due to a missing `--plain`.
+    pub suggests_plain: bool,
+}
+
+/// How the application of a domain function is written.
+pub(super) enum Form {
+    /// As its first argument.
+    First,
+    Call(String),
+    /// `(*f)(x)`
+    Invocation,
+    /// With the fields after the index.
+    Element(String),
+    Cast(String),
+    HasTag(String),
 }
 
 /// How tightly an expression binds. The binary operators have their precedence.
@@ -36,6 +54,10 @@ impl Notation for SourceNotation {
     fn member(&self, name: &str) -> String {
         source_name(name).to_owned()
     }
+
+    fn advice_on_permission(&self) -> &str {
+        if self.suggests_plain { " If the contracts are written for cc0, which has no `acc`, use --plain." } else { "" }
+    }
 }
 
 impl SourceNotation {
@@ -47,6 +69,9 @@ impl SourceNotation {
             paths: FxHashMap::default(),
             literals: FxHashMap::default(),
             complements: FxHashSet::default(),
+            implications: FxHashSet::default(),
+            forms: FxHashMap::default(),
+            suggests_plain: false,
         }
     }
 
@@ -59,7 +84,8 @@ impl SourceNotation {
         match expr.kind() {
             ExprKind::Int(value) => {
                 let literal = self.literals.get(&expr.span()).filter(|&&it| *value == it.into());
-                let written = literal.map(|_| self.text(expr.span())).filter(|text| text.starts_with(['\'', '0']));
+                let written =
+                    literal.map(|_| self.text(expr.span())).filter(|text| text.starts_with(['\'', '0', '&', 'N']));
                 let text = written.unwrap_or_else(|| value.to_string());
                 let level = if text.starts_with('-') { PREFIX } else { ATOM };
                 (text, level)
@@ -74,6 +100,17 @@ impl SourceNotation {
             ExprKind::Binary(BinOp::Sub, _, operand) if self.complements.contains(&expr.span()) => {
                 self.prefix('~', operand)
             }
+            ExprKind::Binary(BinOp::Implies, left, right) if self.implications.contains(&expr.span()) => {
+                (self.implication(left, right), LOOSEST)
+            }
+            ExprKind::Quantified(it) => {
+                let (keyword, body) = match it.body.kind() {
+                    ExprKind::Binary(BinOp::Implies, range, claim) => ("forall", self.implication(range, claim)),
+                    _ => ("exists", self.expr(&it.body)),
+                };
+                let names = Vec::from_iter(it.vars.iter().map(|var| source_name(&var.name))).join(", ");
+                (format!("\\{keyword} int {names}; {body}"), LOOSEST)
+            }
             ExprKind::Binary(BinOp::Implies, left, right) => self.infix(ast::BinOp::Or, &left.negated(), right),
             ExprKind::Binary(BinOp::And, left, right) if self.dialect == Dialect::Gvl && !expr.is_pure() => {
                 self.infix(ast::BinOp::Separate, left, right)
@@ -84,21 +121,43 @@ impl SourceNotation {
             },
             ExprKind::Cond(condition, then, otherwise) => (self.conditional(condition, then, otherwise), LOOSEST),
             ExprKind::Field(receiver, field) => self.field(receiver, field),
-            ExprKind::Predicate(name, args) => {
-                let args: Vec<String> = args.iter().map(|arg| self.expr(arg)).collect();
-                (format!("{}({})", source_name(name), args.join(", ")), ATOM)
-            }
+            ExprKind::Predicate(name, args) => (format!("{}({})", source_name(name), self.arguments(args)), ATOM),
             ExprKind::Acc(instance, _) if matches!(instance.kind(), ExprKind::Predicate(..)) => self.print(instance),
             ExprKind::Acc(location, _) => (format!("acc({})", self.expr(location)), ATOM),
             ExprKind::Unfolding(instance, body) => {
                 (format!("unfolding {} in ({})", self.expr(instance), self.expr(body)), PREFIX)
             }
-            ExprKind::DomainApp { function, args, .. } => match args.first() {
-                Some(array) => (format!("\\length({})", self.expr(array)), ATOM),
-                None => self.variable(function),
-            },
+            ExprKind::DomainApp { function, args, .. } => self.application(function, args),
             _ => (Viper.expr(expr), LOOSEST),
         }
+    }
+
+    fn application(&self, function: &Name, args: &[Expr]) -> (String, Level) {
+        let text = match (self.forms.get(function), args) {
+            (Some(Form::Call(name)), _) => format!("{name}({})", self.arguments(args)),
+            (_, []) => return self.variable(function),
+            (Some(Form::First), [first, ..]) => return self.print(first),
+            (Some(Form::Invocation), [pointer, args @ ..]) => {
+                format!("(*{})({})", self.operand(pointer, PREFIX), self.arguments(args))
+            }
+            (Some(Form::Element(path)), [array, index, ..]) => {
+                format!("{}[{}]{path}", self.operand(array, ATOM), self.expr(index))
+            }
+            (Some(Form::Cast(ty)), [pointer, ..]) => {
+                return (format!("({ty}){}", self.operand(pointer, PREFIX)), PREFIX);
+            }
+            (Some(Form::HasTag(ty)), [pointer, ..]) => format!("\\hastag({ty}, {})", self.expr(pointer)),
+            (_, [array, ..]) => format!("\\length({})", self.expr(array)),
+        };
+        (text, ATOM)
+    }
+
+    fn arguments(&self, args: &[Expr]) -> String {
+        Vec::from_iter(args.iter().filter(|arg| !arg.ty().is_memory()).map(|arg| self.expr(arg))).join(", ")
+    }
+
+    fn implication(&self, premise: &Expr, conclusion: &Expr) -> String {
+        format!("{} ==> {}", self.operand(premise, 1), self.expr(conclusion))
     }
 
     /// In parentheses unless it binds at least as tightly as `level`.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use germanium_ir::Span;
+use germanium_ir::{Quantifier, Span};
 use germanium_parser::c0::ast::{BinOp, UnOp};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -48,6 +48,8 @@ pub(super) struct Function {
     pub ensures: Vec<Expr>,
     pub body: Option<Vec<Stmt>>,
     pub origin: Origin,
+    /// Whether a library's header declares it.
+    pub in_library: bool,
     pub span: Span,
 }
 
@@ -56,7 +58,11 @@ pub(super) enum Origin {
     /// Only declared.
     Prototype,
     Definition,
+    /// A run supplies its body.
     Library,
+    /// It has the contract of a function type, and takes a pointer of that type before the other arguments. Its body calls
+    /// the function that is pointed to, if the program has that.
+    Dispatcher,
 }
 
 #[derive(Clone)]
@@ -88,8 +94,11 @@ pub(super) enum StmtKind {
         condition: Expr,
         invariants: Vec<Expr>,
         body: Vec<Stmt>,
+        step: Vec<Stmt>,
     },
     Return(Option<Expr>),
+    Break,
+    Continue,
     /// C0's `assert(e);`
     Require(Expr),
     Error(Expr),
@@ -98,16 +107,18 @@ pub(super) enum StmtKind {
     Unfold(Expr),
 }
 
+#[derive(Clone)]
 pub(super) struct Expr {
     pub kind: Box<ExprKind>,
     pub ty: Type,
     pub span: Span,
-    /// Whether it calls, allocates or indexes, which in the IR only a statement can do.
+    /// Whether it calls, allocates, indexes or casts, which in code only a statement of the IR can do.
     pub needs_statements: bool,
 }
 
+#[derive(Clone)]
 pub(super) enum ExprKind {
-    /// A number, or a character's code.
+    /// A number, a character's code, or a pointer to a function: one more than its id, or 0.
     Int(i64),
     Bool(bool),
     String(String),
@@ -129,6 +140,21 @@ pub(super) enum ExprKind {
     Acc(Expr),
     Instance(PredicateId, Vec<Expr>),
     Unfolding(Expr, Expr),
+    Implies(Expr, Expr),
+    /// The variable of a quantifier.
+    Bound(Rc<str>),
+    /// The range is `low < i` and `i < high`, each perhaps with `<=`.
+    Quantified {
+        quantifier: Quantifier,
+        variable: Rc<str>,
+        range: [Expr; 2],
+        body: Expr,
+    },
+    /// To or from `void*`.
+    Cast(Expr),
+    HasTag(Type, Expr),
+    /// The strings, numbers and characters that `format` joins, or if it is `void`, that `printf` prints.
+    Format(Vec<Expr>),
     /// What has been reported already.
     Error,
 }
@@ -142,12 +168,70 @@ impl Function {
     pub(super) fn result(&self) -> &Variable {
         &self.variables[self.arity]
     }
+
+    pub(super) fn contract(&self) -> impl Iterator<Item = &Expr> {
+        self.requires.iter().chain(&self.ensures)
+    }
+
+    /// All the statements of its body, each before those inside it.
+    pub(super) fn stmts(&self) -> Vec<&Stmt> {
+        Stmt::flatten(self.body.as_deref().unwrap_or_default())
+    }
+
+    /// The contract, the invariants and the annotations among the statements.
+    pub(super) fn specifications(&self) -> impl Iterator<Item = &Expr> {
+        self.contract().chain(self.stmts().into_iter().flat_map(Stmt::specifications))
+    }
+
+    /// The outermost expressions of its contract and its body.
+    pub(super) fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.specifications().chain(self.stmts().into_iter().flat_map(Stmt::code))
+    }
+
+    /// Whether it can reach anything that existed before it was called.
+    pub(super) fn takes_references(&self) -> bool {
+        self.params().iter().any(|it| it.ty.is_reference())
+    }
+}
+
+impl Stmt {
+    pub(super) fn flatten(stmts: &[Stmt]) -> Vec<&Stmt> {
+        let (mut pending, mut all) = (Vec::from_iter(stmts.iter().rev()), Vec::new());
+        while let Some(stmt) = pending.pop() {
+            all.push(stmt);
+            if let StmtKind::If { then: first, otherwise: second, .. }
+            | StmtKind::Loop { body: first, step: second, .. } = &stmt.kind
+            {
+                pending.extend(first.iter().chain(second).rev());
+            }
+        }
+        all
+    }
+
+    /// Its own expressions that are always evaluated.
+    pub(super) fn code(&self) -> Vec<&Expr> {
+        use StmtKind::*;
+        match &self.kind {
+            Assign { target, value, .. } => vec![target, value],
+            Evaluate(it) | If { condition: it, .. } | Loop { condition: it, .. } | Require(it) | Error(it) => vec![it],
+            Return(value) => value.iter().collect(),
+            Declare(_) | Break | Continue | Assert(_) | Fold(_) | Unfold(_) => Vec::new(),
+        }
+    }
+
+    fn specifications(&self) -> &[Expr] {
+        match &self.kind {
+            StmtKind::Loop { invariants, .. } => invariants,
+            StmtKind::Assert(it) | StmtKind::Fold(it) | StmtKind::Unfold(it) => std::slice::from_ref(it),
+            _ => &[],
+        }
+    }
 }
 
 impl Expr {
     pub(super) fn new(kind: ExprKind, ty: Type, span: Span) -> Expr {
-        use ExprKind::{Alloc, AllocArray, Call, Index};
-        let needs_statements = matches!(kind, Call(..) | Alloc(_) | AllocArray(..) | Index(..))
+        use ExprKind::{Alloc, AllocArray, Call, Cast, Format, Index};
+        let needs_statements = matches!(kind, Call(..) | Alloc(_) | AllocArray(..) | Index(..) | Cast(_) | Format(_))
             || kind.operands().iter().any(|it| it.needs_statements);
         Expr { kind: Box::new(kind), ty, span, needs_statements }
     }
@@ -156,6 +240,24 @@ impl Expr {
     pub(super) fn walk<'e>(&'e self, f: &mut impl FnMut(&'e Expr)) {
         f(self);
         self.kind.operands().into_iter().for_each(|operand| operand.walk(f));
+    }
+
+    /// This expression and all that it contains, outermost first.
+    pub(super) fn parts(&self) -> Vec<&Expr> {
+        let mut parts = Vec::new();
+        self.walk(&mut |it| parts.push(it));
+        parts
+    }
+
+    /// What is left without the `Member`s around it, and their fields, innermost first.
+    pub(super) fn root(&self) -> (&Expr, Vec<Rc<str>>) {
+        let (mut root, mut path) = (self, Vec::new());
+        while let ExprKind::Member(base, field) = &*root.kind {
+            path.push(field.clone());
+            root = base;
+        }
+        path.reverse();
+        (root, path)
     }
 
     /// The first expression in this one that passes the test.
@@ -167,14 +269,16 @@ impl Expr {
 }
 
 impl ExprKind {
-    fn operands(&self) -> Vec<&Expr> {
+    pub(super) fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
         match self {
-            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Imprecise | Alloc(_) | Error => Vec::new(),
+            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Error => Vec::new(),
             Unary(_, a) | Deref(a) | Member(a, _) | AllocArray(_, a) | Length(a) | Acc(a) => vec![a],
-            Binary(_, a, b) | Index(a, b) | Unfolding(a, b) => vec![a, b],
+            Cast(a) | HasTag(_, a) => vec![a],
+            Quantified { range: [low, high], body, .. } => vec![low, high, body],
+            Binary(_, a, b) | Index(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
             Conditional(a, b, c) => vec![a, b, c],
-            Call(_, args) | Instance(_, args) => args.iter().collect(),
+            Call(_, args) | Instance(_, args) | Format(args) => args.iter().collect(),
         }
     }
 }

@@ -14,6 +14,10 @@ pub(crate) enum Type {
     Struct(Rc<str>),
     Pointer(Rc<Type>),
     Array(Rc<Type>),
+    /// `void*`
+    Generic,
+    /// It stands only behind a pointer.
+    Function(Rc<Signature>),
     /// Of `NULL`, which is a pointer of every type.
     Null,
     /// Of a formula that has no value, as it has `acc`, a predicate instance or `?` in it.
@@ -22,13 +26,39 @@ pub(crate) enum Type {
     Error,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Signature {
+    /// Of the typedef, or of the function in `&f`.
+    pub name: String,
+    /// The function that stands for calls through pointers of a typedef. The type of `&f` has none.
+    pub dispatcher: Option<usize>,
+    /// The parameters, then the result.
+    pub types: Vec<Type>,
+}
+
 impl Type {
+    /// Whether a value of this type can lead to memory.
+    pub(super) fn is_reference(&self) -> bool {
+        matches!(self, Type::Pointer(_) | Type::Array(_) | Type::Generic) && self.signature().is_none()
+    }
+
+    /// That of a pointer to a function.
+    pub(super) fn signature(&self) -> Option<&Signature> {
+        let Type::Pointer(target) = self else { return None };
+        if let Type::Function(signature) = &**target { Some(signature) } else { None }
+    }
+
     /// Whether a value of this type may stand where one of `expected` is needed.
     pub(super) fn fits(&self, expected: &Type) -> bool {
+        let is_address = |(own, other): (&Signature, &Signature)| own.dispatcher.is_none() && own.types == other.types;
         self == expected
+            || self.signature().zip(expected.signature()).is_some_and(is_address)
             || matches!(
                 (self, expected),
-                (Type::Null, Type::Pointer(_)) | (Type::Bool, Type::Formula) | (Type::Error, _) | (_, Type::Error)
+                (Type::Null, Type::Pointer(_) | Type::Generic)
+                    | (Type::Bool, Type::Formula)
+                    | (Type::Error, _)
+                    | (_, Type::Error)
             )
     }
 
@@ -56,6 +86,8 @@ impl Type {
             (Type::Char, _) => "char".to_owned(),
             (Type::String, _) => "string".to_owned(),
             (Type::Void, _) => "void".to_owned(),
+            (Type::Generic, _) => "void*".to_owned(),
+            (Type::Function(signature), _) => signature.name.clone(),
             (Type::Null, _) => "NULL".to_owned(),
             (Type::Error, _) => "_".to_owned(),
             (Type::Struct(name), Dialect::C0) => format!("struct {name}"),

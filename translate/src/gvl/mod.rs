@@ -5,7 +5,7 @@ pub(crate) mod separation;
 use germanium_ir::{Diagnostic, FileId, SourceMap};
 use germanium_parser::c0::ast::Dialect;
 
-use crate::c0::{Integers, translate_parse};
+use crate::c0::{Integers, Reading, translate_parse};
 use crate::{Options, Reader, Translation};
 
 pub(crate) fn translate(
@@ -14,5 +14,6 @@ pub(crate) fn translate(
     _: Reader,
     _: &Options,
 ) -> Result<Translation, Vec<Diagnostic>> {
-    translate_parse(germanium_parser::gvl::parse(sources, file), sources, file, Dialect::Gvl, Integers::Wide)
+    let reading = Reading { dialect: Dialect::Gvl, integers: Integers::Wide, plain: false };
+    translate_parse(germanium_parser::gvl::parse(sources, file), sources, reading)
 }

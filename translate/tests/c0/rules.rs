@@ -121,12 +121,12 @@ fn specifications() {
         ("//@ assert b ? true : false;", "//@ assert acc(*c) ? true : false;"),
         ("//@ assert acc(p->e.x);", "//@ assert acc(p->e);"),
         ("//@ assert acc(*c);", "//@ assert acc(c);"),
-        ("//@ assert own(NULL);", "//@ assert own(make());"),
+        ("//@ assert own(NULL);", "//@ assert own(nop());"),
         ("//@ assert c != NULL;", "//@ assert c != alloc(int);"),
         ("//@ unfold own(p);", "//@ unfold own(c);"),
         ("//@ assert unfolding own(p) in (p->f > 0) && own(p);", "//@ assert unfolding own(p) in (acc(p->f));"),
         ("//@ assert \\length(a) == 0;", "n = \\length(a);"),
-        ("//@ assert a[0] == 0;", "//@ assert acc(*c) && a[0] == 0;"),
+        ("//@ assert a[0] == 0;", "//@ assert acc(a[0]);"),
         ("//@ assert n > 0;", "//@ assert n;"),
         ("//@ assert acc(p->f);", "b = acc(p->f);"),
     ];
@@ -180,15 +180,16 @@ fn declarations() {
         ("#use <conio>\n#use <conio>\nvoid flush();", "#use <conio>\nvoid flush() {}"),
         ("#use <util>\nint abs(int x) /*@ ensures true; @*/;", "#use <util>\nint abs(int x) /*@ ensures false; @*/;"),
         ("#use <string>", "#use <strings>"),
-        ("#use <stress>", "#use <img>"),
+        ("#use <stress>", "#use <dub>"),
         ("#pragma once\\\nand more", "#use conio"),
     ];
     assert_snapshot!(twins(C0, AT_TOP_LEVEL, &rules));
 }
 
 #[test]
-fn a_program_needs_main() {
-    assert_snapshot!(refused(C0, "void f() {}").join("\n"), @"typechecker.error 1:1 A C0 program needs a function `int main()`.");
+fn a_program_needs_no_main_but_may_not_misspell_it() {
+    accepted(C0, "void g(); void f() { g(); }");
+    assert_snapshot!(refused(C0, "int MAIN() { return 0; }").join("\n"), @"typechecker.error 1:5 A program starts in `main`, not in `MAIN`.");
 }
 
 #[test]

@@ -35,6 +35,10 @@ impl Recorder<'_, '_> {
             ExprKind::DomainApp { function, .. } if members.domain_functions[&**function].1.intrinsic.is_none() => {
                 return false;
             }
+            ExprKind::DomainApp { function, args, .. } => {
+                let meaning = &members.domain_functions[&**function].1.intrinsic;
+                return meaning.iter().flat_map(|it| it.operands(args)).all(|it| self.can_run(it, framed, entered));
+            }
             ExprKind::Unfolding(_, body) | ExprKind::Asserting(_, body) if !framed => {
                 return self.can_run(body, framed, entered);
             }

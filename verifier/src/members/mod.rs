@@ -152,12 +152,13 @@ impl<'p> Context<'p> {
             _ => 0,
         };
         let mut executor = Executor::new(self, horizon, owner);
-        executor.recorder.is_active = self.precision.is_gradual()
-            && self.precision.is_met_in(match kind {
-                MemberKind::Function => self.functions.ordered[index].function.exprs(),
-                MemberKind::Predicate => predicates[index].body.iter().collect(),
-                MemberKind::Method => self.exprs_used(&methods[index]),
-            });
+        executor.recorder.is_active = self.precision.leaves_checks_when_precise()
+            || self.precision.is_gradual()
+                && self.precision.is_met_in(match kind {
+                    MemberKind::Function => self.functions.ordered[index].function.exprs(),
+                    MemberKind::Predicate => predicates[index].body.iter().collect(),
+                    MemberKind::Method => self.exprs_used(&methods[index]),
+                });
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
             executor.task.exhale_mode = match annotation.values.first().map(String::as_str) {
                 Some("0" | "greedy") => ExhaleMode::Greedy,

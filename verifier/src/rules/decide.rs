@@ -34,6 +34,11 @@ impl Executor<'_, '_> {
                 Err(Stop::Unsupported(_)) if self.prove_in_earnest(state, &goal) => state.path.conclude(goal),
                 outcome => outcome?,
             }
+        } else if self.consults(env, &reason) {
+            self.optimism().assume_optimistically(state, env, goal, reason)?;
+        } else if let Some(warning) = self.excuse_for_check(state, env, &goal) {
+            self.optimism().assume_optimistically(state, env, goal, reason)?;
+            self.diagnose(warning);
         } else {
             let stop = self.fail(state, env, &goal, reason);
             self.survive(stop, state, env, goal)?;

@@ -30,6 +30,9 @@ impl<'c> Executor<'c, '_> {
             ExprKind::Field(..) => self.reusable(state, env, expr, Self::eval_field),
             ExprKind::App { .. } => self.reusable(state, env, expr, Self::eval_application),
             ExprKind::DomainApp { function, type_args, args } => {
+                if let Some(value) = self.eval_intrinsic(state, env, function, args)? {
+                    return Ok(value);
+                }
                 let args = self.eval_all(state, env, args)?;
                 Ok(self.domain_application(function, type_args, args, expr.ty()))
             }

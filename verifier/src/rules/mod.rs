@@ -5,6 +5,7 @@
 //! Verification with Symbolic Execution*.
 
 mod application;
+mod bits;
 mod branch;
 mod call;
 mod consume;
@@ -14,6 +15,7 @@ mod eval;
 mod exec;
 mod explore;
 mod hints;
+mod intrinsics;
 mod join;
 mod operators;
 mod permissions;

@@ -2,9 +2,8 @@
 
 use germanium_ir::failure::Reason;
 use germanium_ir::{BinOp, Expr, Type, UnOp};
-use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 
+use super::bits::{self, wrap32};
 use super::{Executor, Result};
 use crate::state::{Env, State};
 use crate::term::{Builtin, Sort, Term};
@@ -48,6 +47,7 @@ impl Executor<'_, '_> {
             _ => {}
         }
         let value = binary(op, &a, &b);
+        bits::facts(&value).into_iter().for_each(|fact| state.path.assume(fact));
         state.keep_operands(&value, [(None, &a), (None, &b)]);
         Ok(value)
     }
@@ -155,7 +155,7 @@ fn binary(op: BinOp, a: &Term, b: &Term) -> Term {
         BinOp::Fraction => a.to_perm().div(&b.to_perm()),
         BinOp::Quot => truncated(Term::div),
         BinOp::Rem => truncated(Term::modulo),
-        BinOp::BitAnd | BinOp::BitOr | BinOp::BitXor | BinOp::Shl | BinOp::Shr => bitwise(op, a, b),
+        BinOp::BitAnd | BinOp::BitOr | BinOp::BitXor | BinOp::Shl | BinOp::Shr => bits::operation(op, a, b),
         BinOp::In => match b.sort() {
             Sort::Multiset(_) => Term::builtin(Builtin::Count, [b.clone(), a.clone()]),
             Sort::Map(..) => Term::builtin(Builtin::Contains, [b.apply(Builtin::Keys, &[]), a.clone()]),
@@ -171,43 +171,4 @@ fn binary(op: BinOp, a: &Term, b: &Term) -> Term {
         BinOp::SetMinus => builtin(Builtin::Difference),
         BinOp::Subset => builtin(Builtin::Subset),
     }
-}
-
-fn power_of_two(exponent: u32) -> Term {
-    Term::int(BigInt::from(1) << exponent)
-}
-
-fn wrap32(value: &Term) -> Term {
-    value.add(&power_of_two(31)).modulo(&power_of_two(32)).sub(&power_of_two(31))
-}
-
-/// Uses integer arithmetic where an operand is a literal that allows it, since Z3 is slow to convert to bit-vectors.
-fn bitwise(op: BinOp, a: &Term, b: &Term) -> Term {
-    let literal = |term: &Term| wrap32(term).as_int().and_then(ToPrimitive::to_i32);
-    let mask_width = |mask: i32| (mask >= 0 && (mask as u32 + 1).is_power_of_two()).then(|| mask.count_ones());
-    match (op, literal(a), literal(b)) {
-        (BinOp::BitAnd, Some(a), Some(b)) => Term::int(a & b),
-        (BinOp::BitOr, Some(a), Some(b)) => Term::int(a | b),
-        (BinOp::BitXor, Some(a), Some(b)) => Term::int(a ^ b),
-        (BinOp::BitXor, _, Some(-1)) => wrap32(a).neg().sub(&Term::int(1)),
-        (BinOp::Shl, _, Some(shift @ 0..32)) => wrap32(&a.mul(&power_of_two(shift as u32))),
-        (BinOp::Shr, _, Some(shift @ 0..32)) => wrap32(a).div(&power_of_two(shift as u32)),
-        (_, _, mask) => match mask.and_then(mask_width).filter(|_| op == BinOp::BitAnd) {
-            Some(width) => a.modulo(&power_of_two(width)),
-            None => on_bit_vectors(op, a, b),
-        },
-    }
-}
-
-fn on_bit_vectors(op: BinOp, a: &Term, b: &Term) -> Term {
-    let bits = || Sort::Interpreted("(_ BitVec 32)".into());
-    let operator = match op {
-        BinOp::BitAnd => "bvand",
-        BinOp::BitOr => "bvor",
-        BinOp::BitXor => "bvxor",
-        BinOp::Shl => "bvshl",
-        _ => "bvashr",
-    };
-    let operands = [a, b].map(|operand| Term::interpreted("(_ int2bv 32)", [operand.clone()], bits()));
-    wrap32(&Term::interpreted("bv2int", [Term::interpreted(operator, operands, bits())], Sort::Int))
 }

@@ -24,14 +24,16 @@ static inline word at_end(void) {
   return ungetc(getchar(), stdin) == EOF;
 }
 
-static inline word read_line(void) {
+static inline word line_of(FILE *file) {
   word row = new_row(0, 0), length = 0;
-  for (int code; row >= 0 && (code = getchar()) != EOF && code != '\n'; length++) {
+  for (int code; row >= 0 && (code = getc(file)) != EOF && code != '\n'; length++) {
     if (new_row(0, 0) < 0) return -1;
     ELEMENT(row, length) = code;
   }
   return row < 0 ? row : shorten(row, length > 0 && ELEMENT(row, length - 1) == '\r' ? length - 1 : length);
 }
+
+static inline word read_line(void) { return line_of(stdin); }
 
 static inline word stress(void) {
   const char *text = getenv("STRESS");

@@ -13,8 +13,9 @@ use crate::common::{Exit, Status, terminal};
 #[derive(Args)]
 #[command(after_help = "The C compiler is $CC, or else `cc`. It gets $CFLAGS after Germanium's own flags.")]
 pub(crate) struct Arguments {
-    /// The program
-    file: PathBuf,
+    /// The program, or the files of a C0 program in order
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Where to put the native program
     #[arg(short, long, value_name = "EXE")]
     output: PathBuf,
@@ -22,13 +23,17 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum, default_value_t = Checks::Residual)]
     checks: Checks,
     #[command(flatten)]
+    earlier: files::Earlier,
+    #[command(flatten)]
     settings: Settings,
 }
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
-    let input = files::input(&arguments.file)?;
-    if arguments.output.canonicalize().is_ok_and(|output| arguments.file.canonicalize().ok() == Some(output)) {
-        return Err(format!("the output would overwrite {}", arguments.file.display()));
+    let input = arguments.earlier.program(&arguments.files)?;
+    let output = arguments.output.canonicalize().ok();
+    let mut sources = arguments.files.iter().chain(arguments.earlier.paths());
+    if let Some(file) = sources.find(|file| output.is_some() && file.canonicalize().ok() == output) {
+        return Err(format!("the output would overwrite {}", file.display()));
     }
     let Some(executable) = run::compile(&input, &arguments.settings.options()?, arguments.checks) else {
         return Ok(Status::NotVerified);

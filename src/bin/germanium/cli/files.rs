@@ -6,7 +6,32 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
+use clap::Args;
 use germanium::{Input, Language, Options};
+
+/// The files that a C0 program needs beside its own.
+#[derive(Args)]
+pub(super) struct Earlier {
+    /// Put this C0 file in front of the program; may be repeated
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+}
+
+impl Earlier {
+    pub(super) fn paths(&self) -> &[PathBuf] {
+        &self.with
+    }
+
+    pub(super) fn before(&self, input: Input) -> Input {
+        self.with.iter().fold(input, Input::with_earlier_file)
+    }
+
+    /// The one program that consists of these files, and then of those that the words name.
+    pub(super) fn program(&self, words: &[PathBuf]) -> Result<Input, String> {
+        let (last, others) = words.split_last().ok_or("there is no program")?;
+        Ok(others.iter().fold(self.before(input(last)?), Input::with_earlier_file))
+    }
+}
 
 /// The input that a word on the command line names; `-` is standard input, in Viper or JSON.
 pub(super) fn input(path: &Path) -> Result<Input, String> {
@@ -33,7 +58,7 @@ pub(super) fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, String> {
         let before = inputs.len();
         collect(path, &mut inputs);
         if inputs.len() == before {
-            return Err(format!("{} holds no .vpr, .sil, .c0 or .gvl file", path.display()));
+            return Err(format!("{} holds no .vpr, .sil, .c0, .c1 or .gvl file", path.display()));
         }
     }
     Ok(inputs)

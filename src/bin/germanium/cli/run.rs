@@ -1,5 +1,6 @@
 //! `germanium run`
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -13,26 +14,35 @@ use crate::common::{Exit, Status, terminal};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// The program
-    file: PathBuf,
+    /// The program, or the files of a C0 program in order
+    #[arg(required_unless_present = "own", value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// What the run checks
     #[arg(long, value_enum, default_value_t = Checks::Residual)]
     checks: Checks,
     /// Print one line of JSON, with the program's output in it
     #[arg(long)]
     json: bool,
+    /// The program's own arguments, which <args> reads
+    #[arg(last = true, value_name = "ARGUMENT")]
+    own: Vec<OsString>,
+    #[command(flatten)]
+    earlier: files::Earlier,
     #[command(flatten)]
     settings: Settings,
 }
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
-    let input = files::input(&arguments.file)?;
+    // In `run -- FILE`, the dashes only end the flags.
+    let (named, own) = arguments.own.split_at(usize::from(arguments.files.is_empty()));
+    let files = Vec::from_iter(arguments.files.iter().cloned().chain(named.iter().map(PathBuf::from)));
+    let input = arguments.earlier.program(&files)?;
     let options = arguments.settings.options()?;
     if arguments.json {
-        return Ok(run_for_json(&input, &options, arguments.checks));
+        return Ok(run_for_json(&input, &options, arguments.checks, own));
     }
     let Some(executable) = compile(&input, &options, arguments.checks) else { return Ok(Status::NotVerified) };
-    Ok(run_for_people(&executable, &deadline(&executable, &options)))
+    Ok(run_for_people(&executable, own, &deadline(&executable, &options)))
 }
 
 /// Verifies the program and weaves in its checks. Warnings and errors go to standard error.
@@ -48,10 +58,10 @@ pub(super) fn compile(input: &Input, options: &Options, checks: Checks) -> Optio
 }
 
 /// Prints what a native program would, byte for byte.
-fn run_for_people(executable: &Executable, cancellation: &Cancellation) -> Status {
+fn run_for_people(executable: &Executable, own: &[OsString], cancellation: &Cancellation) -> Status {
     let mut screen =
         Screen { stream: BufWriter::new(io::stdout()), eager: io::stdout().is_terminal(), open_line: false };
-    let outcome = executable.run(&mut io::stdin().lock(), &mut screen, cancellation);
+    let outcome = executable.run_with_arguments(own, &mut io::stdin().lock(), &mut screen, cancellation);
     terminal::end_on_error(screen.flush());
     match &outcome {
         Outcome::Returned(results) if results.is_empty() => {}
@@ -65,7 +75,7 @@ fn run_for_people(executable: &Executable, cancellation: &Cancellation) -> Statu
     status(&outcome)
 }
 
-fn run_for_json(input: &Input, options: &Options, checks: Checks) -> Status {
+fn run_for_json(input: &Input, options: &Options, checks: Checks, own: &[OsString]) -> Status {
     let file: &Path = input.path();
     let executable = match germanium::compile(input, options, checks.into()) {
         Ok(executable) => executable,
@@ -75,7 +85,8 @@ fn run_for_json(input: &Input, options: &Options, checks: Checks) -> Status {
         }
     };
     let mut output = Vec::new();
-    let outcome = executable.run(&mut io::stdin().lock(), &mut output, &deadline(&executable, options));
+    let outcome =
+        executable.run_with_arguments(own, &mut io::stdin().lock(), &mut output, &deadline(&executable, options));
     terminal::emit(&json::Answer::new(file, executable.report()).with_run(&outcome, &output).line());
     status(&outcome)
 }

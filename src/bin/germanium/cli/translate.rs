@@ -23,6 +23,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum, default_value_t = Checks::Residual)]
     checks: Checks,
     #[command(flatten)]
+    earlier: files::Earlier,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -39,7 +41,7 @@ enum Target {
 }
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
-    let (input, options) = (files::input(&arguments.file)?, arguments.settings.options()?);
+    let (input, options) = (arguments.earlier.before(files::input(&arguments.file)?), arguments.settings.options()?);
     let print = |format| {
         let translated = germanium::translate(&input, &options, format, arguments.prepared);
         translated.map_err(|report| terminal::complain(&human::refusal(input.path(), &report))).ok()

@@ -38,13 +38,15 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "DIR")]
     smt_log: Option<PathBuf>,
     #[command(flatten)]
+    earlier: files::Earlier,
+    #[command(flatten)]
     settings: Settings,
     #[command(flatten, next_help_heading = "Silicon's flags")]
     methods: Methods,
 }
 
 pub(super) fn main(arguments: &Arguments) -> Exit {
-    let inputs = files::inputs(&arguments.files)?;
+    let inputs = Vec::from_iter(files::inputs(&arguments.files)?.into_iter().map(|it| arguments.earlier.before(it)));
     let mut options = arguments.options()?;
     let at_a_time = files::share_threads(&mut options, inputs.len());
     let jobs = inputs.iter().enumerate().map(|(index, input)| {

@@ -13,9 +13,12 @@ pub(crate) struct Settings {
     /// Give up on a file after this long; 0 is no limit
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// What C0's arithmetic does when a result does not fit in 32 bits
-    #[arg(long, value_enum, default_value_t = Overflow::Stop)]
-    overflow: Overflow,
+    /// What C0's arithmetic does when a result does not fit in 32 bits [default: stop, or with --plain wrap]
+    #[arg(long, value_enum)]
+    overflow: Option<Overflow>,
+    /// Read C0 as cc0 does: no contract says what it owns, and arithmetic wraps
+    #[arg(long)]
+    plain: bool,
     /// Verify on this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -49,7 +52,8 @@ impl Settings {
         let mut options = self.semantics.options()?;
         options.timeout = self.timeout.filter(|limit| !limit.is_zero());
         options.threads = self.threads.map_or(0, usize::from);
-        options.overflow = match self.overflow {
+        options.plain = self.plain;
+        options.overflow = match self.overflow.unwrap_or(if self.plain { Overflow::Wrap } else { Overflow::Stop }) {
             Overflow::Stop => germanium::Overflow::Stop,
             Overflow::Wrap => germanium::Overflow::Wrap,
         };

@@ -31,7 +31,7 @@ pub(super) struct Document {
 impl Document {
     pub(super) fn new(file: File, version: Option<i32>, language_id: &str) -> Document {
         let named = match language_id {
-            "c0" => Language::C0,
+            "c0" | "c1" => Language::C0,
             "gvl" => Language::Gvl,
             _ => Language::Viper,
         };

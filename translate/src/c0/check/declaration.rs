@@ -32,18 +32,20 @@ impl Checker {
                 let ty = self.non_void_type(&alias.ty);
                 self.add_global(&alias.name, Global::Typedef(ty));
             }
+            Declaration::FunctionType(written) => return self.declare_function_type(written),
             Declaration::Predicate(predicate) => return self.declare_predicate(predicate),
             Declaration::Function(function) => return self.declare_function(function),
         }
         None
     }
 
-    /// C0 needs `int main()`, and knows it from the start. GVL_C0 can do without.
-    pub(super) fn find_entry(&mut self, file_start: Span) {
+    /// C0 knows `int main()` from the start. A program that is only verified needs none.
+    pub(super) fn find_entry(&mut self) {
         let is_gvl = self.is_gvl();
         let Some((Global::Function(id), since)) = self.globals.get_mut("main") else {
-            if !is_gvl {
-                self.error(file_start, "A C0 program needs a function `int main()`.");
+            let is_misspelt = |it: &&Function| !is_gvl && it.arity == 0 && it.name.eq_ignore_ascii_case("main");
+            if let Some(it) = self.program.functions.iter().find(is_misspelt) {
+                self.error(it.result().span, format!("A program starts in `main`, not in `{}`.", it.name));
             }
             return;
         };
@@ -58,22 +60,18 @@ impl Checker {
         }
     }
 
-    fn use_library(&mut self, name: &Identifier) {
-        let Some(functions) = library::functions(&name.text) else {
-            let known = "The libraries are <conio>, <util>, <string> and <stress>.";
-            return match library::UNSUPPORTED.contains(&name.text.as_str()) {
-                true => self.unsupported(name.span, format!("The library <{}> is not supported. {known}", name.text)),
-                false => self.error(name.span, format!("There is no library <{}>. {known}", name.text)),
-            };
-        };
-        if !self.libraries.insert(name.text.clone()) {
+    /// The declarations of its header come next.
+    fn use_library(&mut self, Identifier { text: name, span }: &Identifier) {
+        if library::header(name).is_some() {
+            self.libraries.insert(name.clone());
             return;
         }
-        for function in functions {
-            let types = function.params.into_iter().chain([function.returns]);
-            let variables = types.zip('a'..).map(|(ty, letter)| Variable { name: letter.into(), ty, span: name.span });
-            let function = Identifier { text: function.name.to_owned(), span: name.span };
-            self.add_function(&function, variables.collect(), Origin::Library, name.span);
+        let known = library::HEADERS.map(|(name, _)| format!("<{name}>")).join(", ");
+        match library::UNSUPPORTED.contains(&name.as_str()) {
+            true => {
+                self.unsupported(*span, format!("The library <{name}> is not supported. The libraries are {known}."))
+            }
+            false => self.error(*span, format!("There is no library <{name}>. The libraries are {known}.")),
         }
     }
 
@@ -115,15 +113,31 @@ impl Checker {
     }
 
     fn declare_function<'a>(&mut self, written: &'a ast::Function) -> Option<Member<'a>> {
-        let mut variables = self.params(&written.params);
-        let ty = self.return_type(&written.returns);
-        variables.push(Variable { name: "result".to_owned(), ty, span: written.name.span });
-        let origin = if written.body.is_some() { Origin::Definition } else { Origin::Prototype };
+        let variables = self.signature(written);
+        let origin = match written.body {
+            Some(_) => Origin::Definition,
+            None if self.headers.contains(&written.span.file) => Origin::Library,
+            None => Origin::Prototype,
+        };
         let id = self.add_function(&written.name, variables.clone(), origin, written.span)?;
         Some(Member::Function(id, written, variables))
     }
 
-    /// The variables are the parameters and then the result.
+    /// The parameters and then the result.
+    pub(super) fn signature(&mut self, written: &ast::Function) -> Vec<Variable> {
+        let mut variables = self.params(&written.params);
+        let ty = self.return_type(&written.returns);
+        variables.push(Variable { name: "result".to_owned(), ty, span: written.name.span });
+        variables
+    }
+
+    pub(super) fn new_function(&mut self, name: &Identifier, variables: Vec<Variable>, origin: Origin, span: Span) {
+        let (arity, requires, ensures) = (variables.len() - 1, Vec::new(), Vec::new());
+        let (name, in_library) = (name.text.clone(), self.headers.contains(&span.file));
+        let function = Function { name, variables, arity, requires, ensures, body: None, origin, in_library, span };
+        self.program.functions.push(function);
+    }
+
     fn add_function(
         &mut self,
         name: &Identifier,
@@ -134,22 +148,14 @@ impl Checker {
         let Some(&Global::Function(id)) = self.global(&name.text) else {
             let id = self.program.functions.len();
             self.add_global(name, Global::Function(id))?;
-            let (name, arity, requires, ensures) = (name.text.clone(), variables.len() - 1, Vec::new(), Vec::new());
-            self.program.functions.push(Function {
-                name,
-                variables,
-                arity,
-                requires,
-                ensures,
-                body: None,
-                origin,
-                span,
-            });
+            self.new_function(name, variables, origin, span);
             return Some(id);
         };
         let earlier = &self.program.functions[id];
         let origin = self.redeclare(name, same_types(&earlier.variables, &variables), earlier.origin, origin)?;
-        self.program.functions[id].origin = origin;
+        let function = &mut self.program.functions[id];
+        function.origin = origin;
+        function.in_library |= self.headers.contains(&span.file);
         Some(id)
     }
 
@@ -158,14 +164,15 @@ impl Checker {
         let complaint = match (earlier, later) {
             _ if !same_types => "was declared before with other types",
             (Origin::Prototype, origin) | (origin, Origin::Prototype) => return Some(origin),
+            (Origin::Library, Origin::Library) => return Some(Origin::Library),
             (Origin::Library, _) => "is already defined by a library",
-            (Origin::Definition, _) => "is already defined",
+            _ => "is already defined",
         };
         self.error(name.span, format!("`{}` {complaint}.", name.text));
         None
     }
 
-    fn add_global(&mut self, name: &Identifier, global: Global) -> Option<()> {
+    pub(super) fn add_global(&mut self, name: &Identifier, global: Global) -> Option<()> {
         if let Some((earlier, _)) = self.globals.get(&name.text) {
             self.error(name.span, format!("`{}` is already the name of a {}.", name.text, earlier.noun()));
             return None;

@@ -3,21 +3,20 @@
 use germanium_ir::Span;
 use germanium_parser::c0::ast::{self, Identifier};
 
+use super::Checker;
 use super::scope::Site;
-use super::{Checker, Global};
 use crate::c0::Type;
-use crate::c0::typed::{Expr, ExprKind, Origin, Variable};
+use crate::c0::typed::{Expr, ExprKind};
 
 /// An expression before it has its span.
 pub(super) type Typed = (ExprKind, Type);
 
-const REPORTED: Typed = (ExprKind::Error, Type::Error);
+pub(super) const REPORTED: Typed = (ExprKind::Error, Type::Error);
 
 impl Checker {
     pub(super) fn expect(&mut self, written: &ast::Expr, ty: &Type) -> Expr {
         let expr = self.expr(written);
-        self.demand(&expr, ty);
-        expr
+        self.convert(expr, ty)
     }
 
     /// An expression of any type that a variable can have.
@@ -65,13 +64,22 @@ impl Checker {
             Written::Var(name) => self.variable(name, span),
             Written::Result => self.result(span),
             Written::Unary(op, operand) => self.unary(*op, operand),
+            Written::Binary(op, left, right) if self.is_chain(*op, left) => self.comparisons(*op, left, right, span),
             Written::Binary(op, left, right) => {
                 let (left, right) = (self.expr(left), self.expr(right));
                 self.binary(*op, left, right, span)
             }
             Written::Conditional(condition, then, otherwise) => self.conditional(condition, then, otherwise, span),
-            Written::Call(call) if self.scope.site == Site::Code => self.call(call),
-            Written::Call(call) => return self.instance(call),
+            Written::Call(call) if self.is_instance(call) => return self.instance(call),
+            Written::Call(call) => self.call(call),
+            Written::Invoke(pointer, args) => self.invoke(pointer, args, span),
+            Written::Address(function) => self.address(function),
+            Written::Cast(ty, operand) => self.cast(ty, operand, span),
+            Written::HasTag(ty, operand) => self.has_tag(ty, operand, span),
+            Written::Implies(premise, conclusion) => self.implication(premise, conclusion),
+            Written::Quantified(quantifier, variables, body) => {
+                return self.quantified(*quantifier, variables, body, span);
+            }
             Written::Deref(pointer) => self.deref(pointer),
             Written::Member(base, field) => {
                 let base = self.expr(base);
@@ -91,6 +99,12 @@ impl Checker {
             Written::Acc(location) => self.acc(location),
             Written::Unfolding(instance, body) => {
                 let (instance, body) = (self.instance(instance), self.value(body));
+                if instance.needs_statements {
+                    self.unsupported(
+                        instance.span,
+                        "The arguments of an `unfolding` cannot have calls, casts or elements.",
+                    );
+                }
                 let ty = body.ty.clone();
                 (ExprKind::Unfolding(instance, body), ty)
             }
@@ -105,6 +119,7 @@ impl Checker {
 
     fn variable(&mut self, name: &str, span: Span) -> Typed {
         match (self.scope.lookup(name), self.global(name)) {
+            _ if self.scope.bound.iter().any(|it| it == name) => (ExprKind::Bound(name.into()), Type::Int),
             (Some(id), _) => (ExprKind::Variable(id), self.scope.variables[id].ty.clone()),
             (None, Some(global)) => self.refuse(span, format!("`{name}` is a {}, not a variable.", global.noun())),
             (None, None) => self.refuse(span, format!("There is no variable `{name}` here.")),
@@ -123,57 +138,12 @@ impl Checker {
         }
     }
 
-    fn call(&mut self, call: &ast::Call) -> Typed {
-        let Identifier { text: name, span } = &call.callee;
-        let complaint = match self.global(name) {
-            _ if !self.is_gvl() && self.scope.lookup(name).is_some() => format!("`{name}` is a variable here."),
-            Some(&Global::Function(id)) if self.program.functions[id].origin != Origin::Prototype => {
-                let function = &self.program.functions[id];
-                let (params, ty) = (function.params().to_vec(), function.result().ty.clone());
-                return (ExprKind::Call(id, self.arguments(call, &params)), ty);
-            }
-            Some(Global::Function(_)) => format!("The function `{name}` is declared but never defined."),
-            Some(other) => format!("`{name}` is a {}, not a function.", other.noun()),
-            None if name == "acc" => "`acc` can only be used in a specification.".to_owned(),
-            None if self.globals.contains_key(name) => format!("`{name}` is used before its declaration."),
-            None => format!("There is no function `{name}`."),
-        };
-        self.refuse(*span, complaint)
-    }
-
-    pub(super) fn instance(&mut self, call: &ast::Call) -> Expr {
-        let Identifier { text: name, span } = &call.callee;
-        let (kind, ty) = match self.global(name) {
-            Some(&Global::Predicate(id)) if self.program.predicates[id].origin != Origin::Prototype => {
-                let params = self.program.predicates[id].params.clone();
-                (ExprKind::Instance(id, self.arguments(call, &params)), Type::Formula)
-            }
-            Some(Global::Predicate(_)) => {
-                self.refuse(*span, format!("The predicate `{name}` is declared but never defined."))
-            }
-            Some(Global::Function(_)) => {
-                self.refuse(*span, format!("A specification cannot call the function `{name}`; use a predicate."))
-            }
-            _ => self.refuse(*span, format!("There is no predicate `{name}`.")),
-        };
-        Expr::new(kind, ty, call.span)
-    }
-
-    fn arguments(&mut self, call: &ast::Call, params: &[Variable]) -> Vec<Expr> {
-        if call.args.len() != params.len() {
-            let (name, plural) = (&call.callee.text, if params.len() == 1 { "" } else { "s" });
-            let message = format!("`{name}` takes {} argument{plural}, not {}.", params.len(), call.args.len());
-            self.error(call.span, message);
-        }
-        let types = params.iter().map(|param| &param.ty).chain(std::iter::repeat(&Type::Error));
-        call.args.iter().zip(types).map(|(arg, ty)| self.expect(arg, ty)).collect()
-    }
-
     fn deref(&mut self, pointer: &ast::Expr) -> Typed {
         let pointer = self.expr(pointer);
         let target = match &pointer.ty {
             Type::Pointer(target) => Type::clone(target),
             Type::Error => Type::Error,
+            Type::Generic => self.bad_type(pointer.span, "A `void*` must be cast before it is dereferenced."),
             Type::Null => self.bad_type(pointer.span, "`NULL` cannot be dereferenced."),
             other => {
                 let noun = if self.is_gvl() { "struct" } else { "pointer" };
@@ -236,6 +206,9 @@ impl Checker {
         let location = self.expr(written);
         match (&*location.kind, &location.ty) {
             (_, Type::Struct(_)) => self.error(location.span, "`acc` takes one field, not a whole struct."),
+            _ if matches!(*location.root().0.kind, ExprKind::Index(..)) => {
+                self.error(location.span, "An array element has no owner, so it needs no `acc`.");
+            }
             (ExprKind::Deref(_) | ExprKind::Member(..) | ExprKind::Error, _) => {}
             _ if self.is_gvl() => self.error(location.span, "`acc` takes a field, as in `acc(x.f)`."),
             _ => self.error(location.span, "`acc` takes a field or a cell, as in `acc(p->f)` or `acc(*p)`."),

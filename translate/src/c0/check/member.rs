@@ -5,7 +5,7 @@ use germanium_parser::c0::ast;
 use super::Checker;
 use super::scope::Site;
 use crate::c0::Type;
-use crate::c0::typed::{Expr, ExprKind, FunctionId, Origin, PredicateId, Stmt, StmtKind, Variable};
+use crate::c0::typed::{Expr, ExprKind, FunctionId, PredicateId, Stmt, StmtKind, Variable};
 
 /// How many times a method of GVL_C0 is checked again for the types of locals that start as `NULL`.
 const MAX_INFERENCE_ROUNDS: usize = 8;
@@ -34,11 +34,11 @@ impl Checker {
     }
 
     fn function(&mut self, id: FunctionId, written: &ast::Function, variables: &[Variable]) {
-        let (params, result) = variables.split_at(written.params.len());
+        let (params, result) = variables.split_at(variables.len() - 1);
         self.enter(params, result.first());
         let requires = self.clauses(&written.requires, Site::Precondition);
         let ensures = self.clauses(&written.ensures, Site::Postcondition);
-        if self.program.functions[id].origin == Origin::Library {
+        if self.program.functions[id].in_library && !self.headers.contains(&written.span.file) {
             // No proof and no check would stand behind such a clause.
             for clause in requires.iter().chain(&ensures).filter(|it| !matches!(*it.kind, ExprKind::Bool(true))) {
                 self.unsupported(clause.span, "A library function cannot be given a contract other than `true`.");
@@ -78,17 +78,7 @@ impl Checker {
         written.iter().map(|clause| self.specification(clause, site)).collect()
     }
 
-    fn specification(&mut self, written: &ast::Expr, site: Site) -> Expr {
-        let formula = self.at_site(site, |checker| checker.expect(written, &Type::Formula));
-        self.refuse_elements(&formula);
-        formula
-    }
-
-    /// Proofs know nothing of an array's contents, and only a statement can read them.
-    pub(super) fn refuse_elements(&mut self, formula: &Expr) {
-        if let Some(element) = formula.find(|kind| matches!(kind, ExprKind::Index(..))) {
-            let message = "An array element can be specified only by an `assert` without permissions and `?`.";
-            self.unsupported(element.span, message);
-        }
+    pub(super) fn specification(&mut self, written: &ast::Expr, site: Site) -> Expr {
+        self.at_site(site, |checker| checker.expect(written, &Type::Formula))
     }
 }

@@ -4,27 +4,35 @@
 //! after its declaration, so each global remembers the declaration that it came from. Predicates, and everything in
 //! GVL_C0, are known throughout.
 
+mod c1;
+mod call;
 mod declaration;
 mod expr;
 mod member;
 mod operator;
+mod quantifier;
 mod scope;
 mod stmt;
 mod ty;
 
 use std::rc::Rc;
 
-use germanium_ir::{Diagnostic, DiagnosticKind, FileId, Span};
+use germanium_ir::{Diagnostic, DiagnosticKind, FileId, SourceMap, Span};
 use germanium_parser::c0::ast::{Declaration, Dialect};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Type;
 use super::typed::{FunctionId, PredicateId, Program};
+use super::{Reading, Type, library};
 
 /// The program is fit for lowering only if there is no error.
-pub(super) fn check(declarations: &[Declaration], file: FileId, dialect: Dialect) -> (Program, Vec<Diagnostic>) {
+pub(super) fn check(declarations: &[Declaration], sources: &SourceMap, reading: Reading) -> (Program, Vec<Diagnostic>) {
+    let is_header = |path: &str, text| library::header(path.trim_matches(['<', '>'])) == Some(text);
+    let headers = sources.files().iter().zip(0..).filter(|(it, _)| is_header(&it.path.to_string_lossy(), &it.text));
     let mut checker = Checker {
-        dialect,
+        dialect: reading.dialect,
+        plain: reading.plain,
+        headers: headers.map(|(_, index)| FileId(index)).collect(),
+        pointees: Vec::new(),
         program: Program::default(),
         globals: FxHashMap::default(),
         struct_definitions: FxHashMap::default(),
@@ -39,16 +47,22 @@ pub(super) fn check(declarations: &[Declaration], file: FileId, dialect: Dialect
         checker.now = index;
         members.extend(checker.declare(declaration).map(|member| (index, member)));
     }
-    checker.find_entry(Span::new(file, 0, 0));
+    checker.find_entry();
     for (index, member) in members {
         checker.now = index;
         checker.member(member);
     }
+    checker.define_dispatchers();
     (checker.program, checker.errors)
 }
 
 struct Checker {
     dialect: Dialect,
+    plain: bool,
+    /// The files that are the headers of libraries.
+    headers: FxHashSet<FileId>,
+    /// The dispatchers, each with a function whose address becomes a pointer of its type.
+    pointees: Vec<(FunctionId, FunctionId)>,
     program: Program,
     /// Each with the index of its first declaration.
     globals: FxHashMap<String, (Global, usize)>,

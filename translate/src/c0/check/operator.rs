@@ -31,7 +31,9 @@ impl Checker {
 
     fn comparison(&mut self, op: BinOp, left: Expr, right: Expr, span: Span) -> Typed {
         let (left, right) = (self.as_value(left), self.as_value(right));
-        match left.ty.join(&right.ty) {
+        let common = left.ty.join(&right.ty);
+        let [left, right] = [left, right].map(|it| self.retype(it, common.as_ref().unwrap_or(&Type::Error)));
+        match common {
             Some(Type::Int | Type::Char | Type::Error) => {}
             Some(Type::String) => self.error(span, "Strings are compared by `string_equal` and `string_compare`."),
             Some(_) if matches!(op, BinOp::Eq | BinOp::Ne) => {}
@@ -60,10 +62,10 @@ impl Checker {
             let (then, otherwise) = (self.spell(&then.ty), self.spell(&otherwise.ty));
             self.bad_type(span, format!("The branches have different types, `{then}` and `{otherwise}`."))
         });
-        (ExprKind::Conditional(condition, then, otherwise), ty)
+        (ExprKind::Conditional(condition, self.retype(then, &ty), self.retype(otherwise, &ty)), ty)
     }
 
-    fn branch(&mut self, written: &ast::Expr) -> Expr {
+    pub(super) fn branch(&mut self, written: &ast::Expr) -> Expr {
         let branch = self.expr(written);
         if let Some(span) = question_mark(&branch) {
             self.error(span, "`?` makes a whole specification imprecise, so it cannot be under a condition.");

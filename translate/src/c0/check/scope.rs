@@ -18,6 +18,10 @@ pub(super) struct Scope {
     /// The types of such locals that start as `NULL`, once a later assignment has told them.
     pub pointer_types: FxHashMap<String, Type>,
     pub site: Site,
+    /// The variables of the enclosing quantifiers.
+    pub bound: Vec<String>,
+    /// How many loops are open.
+    pub loops: usize,
 }
 
 /// What the expression being checked is part of.

@@ -31,16 +31,26 @@ impl Checker {
             Written::Loop { condition, invariants, body, step } => StmtKind::Loop {
                 condition: self.expect(condition, &Type::Bool),
                 invariants: self.clauses(invariants, Site::OtherSpecification),
-                body: [body].into_iter().chain(step).flat_map(|it| self.block(it)).collect(),
+                body: self.loop_body(body),
+                step: step.as_ref().map(|it| self.block(it)).unwrap_or_default(),
             },
+            Written::Break => self.jump(StmtKind::Break, written.span),
+            Written::Continue => self.jump(StmtKind::Continue, written.span),
             Written::Return(value) => StmtKind::Return(self.returned(value.as_ref(), written.span)),
             Written::Require(condition) => StmtKind::Require(self.expect(condition, &Type::Bool)),
             Written::Error(message) => StmtKind::Error(self.expect(message, &Type::String)),
-            Written::Assert(formula) => StmtKind::Assert(self.assertion(formula)),
+            Written::Assert(formula) => StmtKind::Assert(self.specification(formula, Site::OtherSpecification)),
             Written::Fold(instance) => StmtKind::Fold(self.ghost_instance(instance)),
             Written::Unfold(instance) => StmtKind::Unfold(self.ghost_instance(instance)),
         };
         out.push(Stmt { kind, span: written.span });
+    }
+
+    fn loop_body(&mut self, written: &ast::Stmt) -> Vec<Stmt> {
+        self.scope.loops += 1;
+        let body = self.block(written);
+        self.scope.loops -= 1;
+        body
     }
 
     /// The initializer is outside the variable's scope: `int f = f(1);` calls the function.
@@ -68,7 +78,7 @@ impl Checker {
         } else {
             self.demand(&value, &target.ty);
         }
-        StmtKind::Assign { target, op, value }
+        StmtKind::Assign { value: self.retype(value, &target.ty), target, op }
     }
 
     /// GVL_C0 types a local at its first assignment, or if that is of `NULL`, at the first of a reference.
@@ -92,6 +102,7 @@ impl Checker {
         match &*target.kind {
             Var(_) => true,
             Result => self.is_gvl(),
+            Deref(pointer) | Arrow(pointer, _) if is_cast(pointer) => true,
             Parenthesized(base) | Deref(base) | Member(base, _) | Arrow(base, _) | Index(base, _) => {
                 self.is_assignable(base)
             }
@@ -119,18 +130,21 @@ impl Checker {
         None
     }
 
-    /// The elements that a plain Boolean assertion mentions are read just before it, as in code.
-    fn assertion(&mut self, written: &ast::Expr) -> Expr {
-        let formula = self.at_site(Site::OtherSpecification, |checker| checker.expect(written, &Type::Formula));
-        if formula.ty == Type::Formula || formula.find(|kind| matches!(kind, ExprKind::Unfolding(..))).is_some() {
-            self.refuse_elements(&formula);
-        }
-        formula
+    fn ghost_instance(&mut self, written: &ast::Call) -> Expr {
+        self.at_site(Site::OtherSpecification, |checker| checker.instance(written))
     }
 
-    fn ghost_instance(&mut self, written: &ast::Call) -> Expr {
-        let instance = self.at_site(Site::OtherSpecification, |checker| checker.instance(written));
-        self.refuse_elements(&instance);
-        instance
+    fn jump(&mut self, kind: StmtKind, span: Span) -> StmtKind {
+        if self.scope.loops == 0 {
+            self.error(span, "`break` and `continue` can only be used in a loop.");
+        }
+        kind
+    }
+}
+
+fn is_cast(expr: &ast::Expr) -> bool {
+    match &*expr.kind {
+        ast::ExprKind::Parenthesized(inner) => is_cast(inner),
+        kind => matches!(kind, ast::ExprKind::Cast(..)),
     }
 }

@@ -26,6 +26,7 @@ impl Checker {
     pub(super) fn sized_type(&mut self, written: &ast::Type) -> Type {
         match self.non_void_type(written) {
             Type::Struct(name) if self.definition(&name, written.span).is_none() => Type::Error,
+            ty @ Type::Function(_) => self.small(ty, written.span),
             ty => ty,
         }
     }
@@ -46,22 +47,23 @@ impl Checker {
         self.program.structs.get(name)
     }
 
-    /// Refuses a struct where a value is needed.
+    /// Refuses a struct or a function where a value is needed.
     pub(super) fn small(&mut self, ty: Type, span: Span) -> Type {
         match ty {
             Type::Struct(name) => {
                 self.bad_type(span, format!("A `struct {name}` cannot be used as a value; use a pointer to it."))
             }
+            Type::Function(_) => self.bad_type(span, "A function cannot be used as a value; use a pointer to it."),
             ty => ty,
         }
     }
 
-    fn resolve(&mut self, written: &ast::Type) -> Type {
+    pub(super) fn resolve(&mut self, written: &ast::Type) -> Type {
         let base = self.base_type(written);
         match base {
             Type::Error => return base,
             Type::Void if !written.suffixes.is_empty() => {
-                return self.bad_type(written.span, "C0 has no pointers to `void` and no arrays of it.");
+                return self.bad_type(written.span, "C0 has no arrays of `void`, and only C1 has pointers to it.");
             }
             _ if base.depth() + written.suffixes.len() > MAX_TYPE_DEPTH => {
                 return self.bad_type(written.span, format!("This type is nested more than {MAX_TYPE_DEPTH} deep."));
@@ -81,6 +83,7 @@ impl Checker {
             BaseType::Char => Type::Char,
             BaseType::String => Type::String,
             BaseType::Void => Type::Void,
+            BaseType::Generic => Type::Generic,
             BaseType::Struct(name) => Type::Struct(name.as_str().into()),
             BaseType::Named(name) if self.is_gvl() && self.struct_definitions.contains_key(name.as_str()) => {
                 Type::Pointer(Type::Struct(name.as_str().into()).into())

@@ -1,12 +1,15 @@
 //! Expressions. What only a statement can do is emitted first, in C0's order of evaluation: left to right, and only
 //! where short-circuiting reaches it.
 
-use germanium_ir::{self as ir, Local, Span, StmtKind};
+use germanium_ir::{self as ir, Local, Quantified, Quantifier, Span, StmtKind};
 use germanium_parser::c0::ast::{BinOp, UnOp};
 
 use super::Lowerer;
+use super::heap::Place;
+use super::intrinsics::equal;
+use super::memory::fits_int;
 use crate::c0::notation::{ATOM, LOOSEST, OPERATORS, PREFIX};
-use crate::c0::typed::{Expr, ExprKind, FunctionId};
+use crate::c0::typed::{Expr, ExprKind, Function};
 use crate::c0::{Integers, Type};
 
 impl<'p> Lowerer<'p> {
@@ -14,17 +17,20 @@ impl<'p> Lowerer<'p> {
     pub(super) fn expr(&mut self, expr: &'p Expr) -> ir::Expr {
         let span = expr.span;
         let kind = match &*expr.kind {
-            _ if is_statement(expr) => return self.operand(expr, true),
+            _ if self.mode.emits_statements() && is_statement(expr) => return self.operand(expr, true),
             ExprKind::Int(value) => {
                 self.notation.literals.insert(span, *value);
                 return ir::Expr::int(*value, span);
             }
             ExprKind::Bool(value) => ir::ExprKind::Bool(*value),
+            ExprKind::Null if expr.ty == Type::Generic => return self.generic_null(span),
             ExprKind::Null => ir::ExprKind::Null,
             ExprKind::Imprecise => ir::ExprKind::Imprecise,
             ExprKind::String(text) => {
-                let (constant, name) = self.intrinsics.string(text, span);
-                self.notation.stand_ins.insert(name, (span, ATOM));
+                let constant = self.string(text, span);
+                if let ir::ExprKind::DomainApp { function, .. } = constant.kind() {
+                    self.notation.stand_ins.insert(function.clone(), (span, ATOM));
+                }
                 return constant;
             }
             ExprKind::Variable(_) | ExprKind::Deref(_) | ExprKind::Member(..) | ExprKind::Index(..) => {
@@ -43,14 +49,45 @@ impl<'p> Lowerer<'p> {
                 let array = self.expr(array);
                 return self.intrinsics.length(array, span);
             }
-            ExprKind::Acc(location) => return ir::Expr::acc(self.expr(location), span),
+            ExprKind::Acc(location) => {
+                let Place::Field(location, _) = self.place(location, false) else {
+                    unreachable!("`acc` takes a field")
+                };
+                return ir::Expr::acc(location, span);
+            }
             ExprKind::Instance(id, args) => {
                 let name = self.names.member(&self.source.predicates[*id].name);
-                let instance = ir::ExprKind::Predicate(name, self.arguments(args));
+                let mut args = self.arguments(args, false);
+                args.extend(self.effects.predicates[*id].iter().map(|region| self.memory(region)));
+                let instance = ir::ExprKind::Predicate(name, args);
                 return ir::Expr::acc(ir::Expr::new(instance, ir::Type::Bool, span), span);
             }
             ExprKind::Unfolding(instance, body) => ir::ExprKind::Unfolding(self.expr(instance), self.expr(body)),
-            ExprKind::Call(..) | ExprKind::Alloc(_) | ExprKind::AllocArray(..) | ExprKind::Error => {
+            ExprKind::Implies(premise, conclusion) => {
+                self.notation.implications.insert(span);
+                ir::ExprKind::Binary(ir::BinOp::Implies, self.expr(premise), self.expr(conclusion))
+            }
+            ExprKind::Bound(name) => return ir::Expr::var(&bound_variable(name, span), span),
+            ExprKind::Quantified { quantifier, variable, range, body } => {
+                let range = ir::Expr::all([self.expr(&range[0]), self.expr(&range[1])], range[0].span);
+                let op = if *quantifier == Quantifier::Forall { ir::BinOp::Implies } else { ir::BinOp::And };
+                let (vars, body) =
+                    (vec![bound_variable(variable, span)], ir::Expr::boolean(op, range, self.expr(body), body.span));
+                ir::ExprKind::Quantified(Quantified {
+                    quantifier: *quantifier,
+                    vars,
+                    triggers: Vec::new(),
+                    body,
+                    weight: None,
+                })
+            }
+            ExprKind::Cast(operand) => return self.cast(operand, &expr.ty, span),
+            ExprKind::HasTag(ty, operand) => return self.has_tag(ty, operand, span),
+            ExprKind::Call(id, args) => {
+                let args = self.arguments(args, false);
+                return self.application(*id, args, span).0;
+            }
+            ExprKind::Alloc(_) | ExprKind::AllocArray(..) | ExprKind::Format(_) | ExprKind::Error => {
                 unreachable!("a checked expression that is no statement")
             }
         };
@@ -59,7 +96,7 @@ impl<'p> Lowerer<'p> {
 
     /// With `pinned`, it is evaluated now, so that later statements neither change its value nor precede its failure.
     pub(super) fn operand(&mut self, expr: &'p Expr, pinned: bool) -> ir::Expr {
-        if !pinned || is_stable(expr) {
+        if !pinned || !self.mode.emits_statements() || is_stable(expr) {
             return self.expr(expr);
         }
         let target = self.temporary(expr);
@@ -71,6 +108,7 @@ impl<'p> Lowerer<'p> {
     pub(super) fn assign(&mut self, target: &Local, value: &'p Expr, span: Span) {
         match &*value.kind {
             ExprKind::Call(id, args) => self.call(Some(target), *id, args, value.span),
+            ExprKind::Format(pieces) => self.format(target, pieces, value.span),
             ExprKind::Alloc(ty) => self.alloc(target, ty, value.span),
             ExprKind::AllocArray(element, length) => self.alloc_array(target, element, length, value.span),
             ExprKind::Conditional(condition, then, otherwise) if is_statement(value) => {
@@ -94,15 +132,6 @@ impl<'p> Lowerer<'p> {
         }
     }
 
-    pub(super) fn call(&mut self, target: Option<&Local>, id: FunctionId, args: &'p [Expr], span: Span) {
-        let function = &self.source.functions[id];
-        let (args, method) = (self.arguments(args), self.callee(function));
-        self.emit(StmtKind::Call { targets: target.into_iter().cloned().collect(), method, args }, span);
-        if let (Some(target), Type::Int) = (target, &function.result().ty) {
-            self.note_range(target);
-        }
-    }
-
     pub(super) fn binary(&mut self, op: BinOp, left: ir::Expr, right: ir::Expr, span: Span) -> ir::Expr {
         let (_, lowered) = OPERATORS.into_iter().find(|it| it.0 == op).expect("every operator is listed");
         // Only INT_MIN / -1 overflows, which is an error for `%` too, and even where arithmetic wraps.
@@ -112,7 +141,7 @@ impl<'p> Lowerer<'p> {
         match op {
             BinOp::Add | BinOp::Sub | BinOp::Mul => self.narrow(exact),
             BinOp::Div | BinOp::Rem
-                if may_be_minus_one && self.integers != Integers::Wide && !self.in_specification =>
+                if may_be_minus_one && self.integers != Integers::Wide && self.mode.has_arithmetic_of_code() =>
             {
                 guard(ir::UnOp::Checked32, exact)
             }
@@ -144,7 +173,7 @@ impl<'p> Lowerer<'p> {
     fn narrow(&self, exact: ir::Expr) -> ir::Expr {
         match self.integers {
             Integers::Wrapping => guard(ir::UnOp::Wrap32, exact),
-            Integers::Checked if !self.in_specification => guard(ir::UnOp::Checked32, exact),
+            Integers::Checked if self.mode.has_arithmetic_of_code() => guard(ir::UnOp::Checked32, exact),
             Integers::Checked | Integers::Wide => exact,
         }
     }
@@ -152,19 +181,19 @@ impl<'p> Lowerer<'p> {
     /// Tells proofs that an `int` from elsewhere has 32 bits, without which `i < n` would not keep `i + 1` from wrapping.
     pub(super) fn note_range(&mut self, variable: &Local) {
         if self.integers == Integers::Wrapping {
-            let span = variable.span;
-            let (least, value, most) =
-                (ir::Expr::int(i32::MIN, span), ir::Expr::var(variable, span), ir::Expr::int(i32::MAX, span));
-            let bounds =
-                [(least, value.clone()), (value, most)].map(|(a, b)| ir::Expr::boolean(ir::BinOp::Le, a, b, span));
-            let message = "An `int` does not fit in 32 bits.".to_owned();
-            self.emit(StmtKind::Trap { unless: ir::Expr::all(bounds, span), message }, span);
+            self.know(fits_int(&ir::Expr::var(variable, variable.span)), variable.span);
         }
     }
 
-    fn arguments(&mut self, args: &'p [Expr]) -> Vec<ir::Expr> {
-        let last_with_statements = args.iter().rposition(|arg| arg.needs_statements).unwrap_or(0);
-        args.iter().enumerate().map(|(index, arg)| self.operand(arg, index < last_with_statements)).collect()
+    pub(super) fn string(&mut self, text: &str, span: Span) -> ir::Expr {
+        let (constant, is_new) = self.intrinsics.string(text, span);
+        let is_length = |it: &Function| it.in_library && it.name == "string_length";
+        let length = is_new.then(|| self.source.functions.iter().position(is_length)).flatten();
+        if let Some(id) = length.filter(|&id| self.effects.functions[id].is_valued) {
+            let (length, home) = (self.application(id, vec![constant.clone()], Span::NONE).0, self.memory_type());
+            self.intrinsics.add_axiom(&home, equal(length, ir::Expr::int(text.len(), Span::NONE)));
+        }
+        constant
     }
 
     /// A variable for the value of `source`, which messages show as that text.
@@ -173,7 +202,7 @@ impl<'p> Lowerer<'p> {
         let level = match &*source.kind {
             ExprKind::Conditional(..) => LOOSEST,
             ExprKind::Binary(op, ..) => op.precedence(),
-            ExprKind::Unary(..) | ExprKind::Deref(_) => PREFIX,
+            ExprKind::Unary(..) | ExprKind::Deref(_) | ExprKind::Cast(_) => PREFIX,
             _ => ATOM,
         };
         self.notation.stand_ins.insert(local.name.clone(), (source.span, level));
@@ -183,7 +212,7 @@ impl<'p> Lowerer<'p> {
     pub(super) fn fresh_local(&mut self, ty: &Type, span: Span) -> Local {
         let local = Local { name: self.names.generate("t"), ty: self.ty(ty), span };
         self.notation.stand_ins.insert(local.name.clone(), (span, ATOM));
-        self.block.locals.push(local.clone());
+        self.declare(local.clone());
         local
     }
 }
@@ -191,7 +220,7 @@ impl<'p> Lowerer<'p> {
 /// Whether its outermost operation becomes a statement that assigns its value.
 fn is_statement(expr: &Expr) -> bool {
     match &*expr.kind {
-        ExprKind::Call(..) | ExprKind::Alloc(_) | ExprKind::AllocArray(..) => true,
+        ExprKind::Call(..) | ExprKind::Alloc(_) | ExprKind::AllocArray(..) | ExprKind::Format(_) => true,
         ExprKind::Binary(BinOp::And | BinOp::Or, _, right) => right.needs_statements,
         ExprKind::Conditional(_, then, otherwise) => then.needs_statements || otherwise.needs_statements,
         _ => false,
@@ -202,6 +231,10 @@ fn is_statement(expr: &Expr) -> bool {
 fn is_stable(expr: &Expr) -> bool {
     use ExprKind::*;
     matches!(*expr.kind, Int(_) | Bool(_) | String(_) | Null | Variable(_) | Index(..))
+}
+
+fn bound_variable(name: &str, span: Span) -> Local {
+    Local::new(format!("{name}$bound"), ir::Type::Int, span)
 }
 
 fn guard(op: ir::UnOp, exact: ir::Expr) -> ir::Expr {

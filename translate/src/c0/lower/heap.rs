@@ -6,17 +6,25 @@
 
 use std::rc::Rc;
 
-use germanium_ir::{self as ir, Local, Name, Span, StmtKind};
+use germanium_ir::{self as ir, Blame, Local, Name, Span, StmtKind};
 
 use super::Lowerer;
+use super::formula::ghost;
+use super::intrinsics::equal;
 use crate::c0::Type;
+use crate::c0::effects::Cell;
 use crate::c0::typed::{Expr, ExprKind};
 
 /// What can be read and assigned, with its operands evaluated.
 pub(super) enum Place {
     Variable(Local),
-    Field(ir::Expr),
-    Element { array: ir::Expr, index: ir::Expr },
+    Field(ir::Expr, Cell),
+    /// The key is the array and the index. A field of a struct is in a column, whose index has been checked.
+    Element {
+        key: [ir::Expr; 2],
+        column: Option<ir::Expr>,
+        cell: Cell,
+    },
 }
 
 /// The fields that lead from a struct to a value. It is empty where there is no struct.
@@ -25,23 +33,18 @@ type Path = Vec<Rc<str>>;
 impl<'p> Lowerer<'p> {
     /// With `pinned`, the place stays the same whatever statements are emitted before it is used.
     pub(super) fn place(&mut self, expr: &'p Expr, pinned: bool) -> Place {
-        let (mut root, mut path) = (expr, Path::new());
-        while let ExprKind::Member(base, field) = &*root.kind {
-            path.push(field.clone());
-            root = base;
-        }
-        path.reverse();
-        match &*root.kind {
-            ExprKind::Variable(id) => Place::Variable(Local { span: expr.span, ..self.variables[*id].clone() }),
-            ExprKind::Deref(pointer) => {
-                let receiver = self.operand(pointer, pinned);
-                Place::Field(self.location(receiver, &root.ty, &path, &expr.ty, expr.span))
+        match (&*expr.root().0.kind, Cell::of(expr)) {
+            (ExprKind::Variable(id), _) => {
+                Place::Variable(Local { span: expr.span, ..self.member.variables[*id].clone() })
             }
-            ExprKind::Index(array, index) => {
-                let array = self.operand(array, pinned || index.needs_statements);
-                let index = self.operand(index, pinned || !path.is_empty());
-                let array = if path.is_empty() { array } else { self.column(array, &index, &root.ty, &path, expr) };
-                Place::Element { array, index }
+            (ExprKind::Deref(pointer), Some(cell)) => {
+                let receiver = self.operand(pointer, pinned);
+                Place::Field(self.location(receiver, &cell, expr.span), cell)
+            }
+            (ExprKind::Index(array, index), Some(cell)) => {
+                let key = [self.operand(array, true), self.operand(index, true)];
+                let has_column = !cell.path.is_empty() && self.mode.emits_statements();
+                Place::Element { column: has_column.then(|| self.column(&key, &cell, expr.span)), key, cell }
             }
             _ => unreachable!("only a dereference or an element has the type of a struct"),
         }
@@ -51,35 +54,70 @@ impl<'p> Lowerer<'p> {
     pub(super) fn read(&mut self, place: &Place, source: &Expr) -> ir::Expr {
         match place {
             Place::Variable(local) => ir::Expr::var(local, source.span),
-            Place::Field(location) => location.clone(),
-            Place::Element { array, index } => {
-                let element = self.temporary(source);
-                self.read_element(&element, array.clone(), index.clone())
+            Place::Field(location, cell) if self.follows(cell) => {
+                let content = self.content(cell, vec![ghost(receiver(location))], source.span);
+                self.equated(location.clone(), content)
+            }
+            Place::Field(location, _) => location.clone(),
+            Place::Element { key, cell, .. } if !self.mode.emits_statements() => {
+                self.content(cell, key.to_vec(), source.span)
+            }
+            Place::Element { key, column, cell } => {
+                let (element, array) = (self.temporary(source), column.as_ref().unwrap_or(&key[0]));
+                let method = self.intrinsics.read(array.ty(), &element.ty, column.is_none());
+                self.access(Some(&element), method, vec![array.clone(), key[1].clone()], source.span);
+                let (element, content) =
+                    (ir::Expr::var(&element, source.span), self.content(cell, key.to_vec(), source.span));
+                self.know(equal(element.clone(), content), source.span);
+                element
             }
         }
     }
 
     pub(super) fn write(&mut self, place: Place, value: ir::Expr, span: Span) {
-        let kind = match place {
-            Place::Variable(target) => StmtKind::Assign { target, value },
-            Place::Field(location) => StmtKind::FieldAssign { location, value },
-            Place::Element { array, index } => {
-                let method = self.intrinsics.write(array.ty(), value.ty());
-                StmtKind::Call { targets: Vec::new(), method, args: vec![array, index, value] }
+        match place {
+            Place::Variable(target) => self.emit(StmtKind::Assign { target, value }, span),
+            Place::Field(location, cell) => {
+                self.emit(StmtKind::FieldAssign { location: location.clone(), value: value.clone() }, span);
+                if self.follows(&cell) {
+                    self.note_write(&cell, std::slice::from_ref(receiver(&location)), &value, span);
+                }
             }
-        };
-        self.emit(kind, span);
+            Place::Element { key, column, cell } => {
+                let (value, array) = (self.pin(value, &cell.ty), column.as_ref().unwrap_or(&key[0]));
+                let method = self.intrinsics.write(array.ty(), value.ty(), column.is_none());
+                self.access(None, method, vec![array.clone(), key[1].clone(), value.clone()], span);
+                self.note_write(&cell, &key, &value, span);
+            }
+        }
+    }
+
+    /// The value, such that evaluating it again reads no field.
+    fn pin(&mut self, value: ir::Expr, ty: &Type) -> ir::Expr {
+        if !value.contains(&ir::Expr::is_resource) {
+            return value;
+        }
+        let (span, target) = (value.span(), self.fresh_local(ty, value.span()));
+        self.emit(StmtKind::Assign { target: target.clone(), value }, span);
+        ir::Expr::var(&target, span)
     }
 
     /// SExecAlloc: `target = alloc(ty)`, with every field at its default.
     pub(super) fn alloc(&mut self, target: &Local, ty: &Type, span: Span) {
-        let leaves = self.leaves(ty);
-        let fields = leaves.iter().map(|(path, leaf)| self.field(ty, path, leaf, span)).collect();
+        let cell = |(path, leaf)| Cell { owner: ty.clone(), path, ty: leaf, in_array: false };
+        let (cells, object) = (Vec::from_iter(self.leaves(ty).into_iter().map(cell)), ir::Expr::var(target, span));
+        let fields = cells.iter().map(|cell| self.field(cell, span)).collect();
         self.emit(StmtKind::New { target: target.clone(), fields }, span);
-        for (path, leaf) in &leaves {
-            let location = self.location(ir::Expr::var(target, span), ty, path, leaf, span);
-            let value = self.default(leaf, span);
-            self.write(Place::Field(location), value, span);
+        let mut facts = Vec::new();
+        for cell in &cells {
+            let (location, value) = (self.location(object.clone(), cell, span), self.default(&cell.ty, span));
+            facts.extend(
+                self.follows(cell).then(|| equal(self.content(cell, vec![object.clone()], span), value.clone())),
+            );
+            self.emit(StmtKind::FieldAssign { location, value }, span);
+        }
+        if !facts.is_empty() {
+            self.know(ir::Expr::all(facts, span), span);
         }
     }
 
@@ -87,7 +125,10 @@ impl<'p> Lowerer<'p> {
         let is_struct = matches!(element, Type::Struct(_));
         let length = self.operand(length, is_struct);
         let initial = if is_struct { self.alloc_table(element, &length, span) } else { self.default(element, span) };
-        self.fill(target, length, initial, span);
+        let array = self.fresh_local(&Type::Array(element.clone().into()), span);
+        let value = self.fill(&array, length, initial, span);
+        self.note_new_array(&array, element, span);
+        self.emit(StmtKind::Assign { target: target.clone(), value }, span);
     }
 
     fn alloc_table(&mut self, element: &Type, length: &ir::Expr, span: Span) -> ir::Expr {
@@ -109,19 +150,32 @@ impl<'p> Lowerer<'p> {
         self.call_into(target, method, vec![length, initial], span)
     }
 
-    /// The column in which `source`, a field of `array[index]`, lies.
-    fn column(&mut self, array: ir::Expr, index: &ir::Expr, element: &Type, path: &Path, source: &Expr) -> ir::Expr {
-        let position = self.leaves(element).iter().take_while(|(leaf, _)| leaf != path).count();
-        let table = self.fresh_local(element, source.span);
-        let column = self.fresh_local(&Type::Array(source.ty.clone().into()), source.span);
-        let table = self.read_element(&table, array, index.clone());
-        let method = self.intrinsics.component(table.ty(), position as u32, &column.ty);
-        self.call_into(&column, method, vec![table], source.span)
+    /// The column that has the cell, of the array in the key.
+    fn column(&mut self, key: &[ir::Expr; 2], cell: &Cell, span: Span) -> ir::Expr {
+        let table = self.fresh_local(&cell.owner, span);
+        let column = self.fresh_local(&Type::Array(cell.ty.clone().into()), span);
+        let (read, get) = self.column_accessors(key[0].ty(), cell, self.column_of(&cell.owner, &cell.path));
+        self.access(Some(&table), read, key.to_vec(), span);
+        self.call_into(&column, get, vec![ir::Expr::var(&table, span)], span)
     }
 
-    fn read_element(&mut self, target: &Local, array: ir::Expr, index: ir::Expr) -> ir::Expr {
-        let method = self.intrinsics.read(array.ty(), &target.ty);
-        self.call_into(target, method, vec![array, index], target.span)
+    /// The methods from an array of structs to its table, and from that to a column.
+    pub(super) fn column_accessors(&mut self, array: &ir::Type, cell: &Cell, position: u32) -> (Name, Name) {
+        let (table, element) = (self.ty(&cell.owner), self.ty(&cell.ty));
+        let column = self.intrinsics.array_type(&element);
+        self.intrinsics.read(&column, &element, false);
+        (self.intrinsics.read(array, &table, true), self.intrinsics.component(&table, position, &column))
+    }
+
+    pub(super) fn column_of(&self, element: &Type, path: &Path) -> u32 {
+        self.leaves(element).iter().take_while(|(leaf, _)| leaf != path).count() as u32
+    }
+
+    /// Calls a method that takes an index.
+    fn access(&mut self, target: Option<&Local>, method: Name, args: Vec<ir::Expr>, span: Span) {
+        let kind = StmtKind::Call { targets: target.into_iter().cloned().collect(), method, args };
+        let blame = Blame::new(("call.precondition".to_owned(), "The index is out of bounds.".to_owned()), None);
+        self.block.stmts.push(ir::Stmt { kind, span, blame: Some(blame.into()) });
     }
 
     /// Emits `target := method(args)`, and gives the target as an expression.
@@ -130,20 +184,17 @@ impl<'p> Lowerer<'p> {
         ir::Expr::var(target, span)
     }
 
-    fn location(&mut self, receiver: ir::Expr, owner: &Type, path: &Path, ty: &Type, span: Span) -> ir::Expr {
-        ir::Expr::new(ir::ExprKind::Field(receiver, self.field(owner, path, ty, span)), self.ty(ty), span)
+    fn location(&mut self, receiver: ir::Expr, cell: &Cell, span: Span) -> ir::Expr {
+        ir::Expr::new(ir::ExprKind::Field(receiver, self.field(cell, span)), self.ty(&cell.ty), span)
     }
 
-    /// The field for the value of type `ty` at `path` in an object of type `owner`.
-    fn field(&mut self, owner: &Type, path: &Path, ty: &Type, span: Span) -> Name {
-        let name = Name::from(match owner {
-            Type::Struct(tag) => format!("{tag}${}", path.join("$")),
-            _ => format!("$cell${}", cell_name(owner)),
-        });
+    /// Pointers of different types never alias, so each type has a field of its own.
+    fn field(&mut self, cell: &Cell, span: Span) -> Name {
+        let name = cell.name();
         if !self.fields.contains_key(&name) {
-            let field = ir::Field { name: name.clone(), ty: self.ty(ty), span };
+            let field = ir::Field { name: name.clone(), ty: self.ty(&cell.ty), span };
             self.fields.insert(name.clone(), field);
-            self.notation.paths.extend((!path.is_empty()).then(|| (name.clone(), path.join("."))));
+            self.notation.paths.extend((!cell.path.is_empty()).then(|| (name.clone(), cell.path.join("."))));
         }
         name
     }
@@ -162,11 +213,13 @@ impl<'p> Lowerer<'p> {
         leaves
     }
 
-    fn default(&mut self, ty: &Type, span: Span) -> ir::Expr {
+    pub(super) fn default(&mut self, ty: &Type, span: Span) -> ir::Expr {
         match ty {
             Type::Int | Type::Char => ir::Expr::int(0, span),
             Type::Bool => ir::Expr::bool(false, span),
-            Type::String => self.intrinsics.string("", span).0,
+            Type::Pointer(_) if ty.signature().is_some() => ir::Expr::int(0, span),
+            Type::Generic => self.generic_null(span),
+            Type::String => self.string("", span),
             Type::Array(_) => {
                 let array = self.ty(ty);
                 self.intrinsics.empty_array(&array, span)
@@ -176,12 +229,7 @@ impl<'p> Lowerer<'p> {
     }
 }
 
-/// Pointers of different types never alias, so each type has a field of its own.
-fn cell_name(ty: &Type) -> String {
-    match ty {
-        Type::Pointer(target) => format!("{}$pointer", cell_name(target)),
-        Type::Array(element) => format!("{}$array", cell_name(element)),
-        Type::Struct(tag) => format!("struct${tag}"),
-        _ => ty.spelling(germanium_parser::c0::ast::Dialect::C0),
-    }
+fn receiver(location: &ir::Expr) -> &ir::Expr {
+    let ir::ExprKind::Field(receiver, _) = location.kind() else { unreachable!("the place of a field is a field") };
+    receiver
 }

@@ -25,14 +25,7 @@ pub(super) struct Instances {
 
 impl Instances {
     pub(super) fn add_to(self, program: &mut Program) {
-        program.domains.extend(self.domain.map(|name| Domain {
-            name,
-            type_params: Vec::new(),
-            functions: Vec::new(),
-            axioms: Vec::new(),
-            interpretation: None,
-            span: Span::NONE,
-        }));
+        program.domains.extend(self.domain.map(Domain::empty));
         program.functions.extend(self.functions.into_values());
     }
 }

@@ -4,7 +4,9 @@ mod candidates;
 mod cover;
 mod offsets;
 
-use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, FreshNames, Local, Name, Program, Quantified};
+use germanium_ir::{
+    Diagnostic, DiagnosticKind, DomainFunction, Expr, ExprKind, FreshNames, Intrinsic, Local, Name, Program, Quantified,
+};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -13,7 +15,10 @@ use candidates::Arithmetic;
 /// Returns a warning for each quantifier that is left without triggers.
 pub(super) fn infer(program: &mut Program, names: &mut FreshNames) -> Vec<Diagnostic> {
     let functions = program.domains.iter().flat_map(|it| &it.functions);
-    let interpreted = functions.filter(|it| it.interpretation.is_some()).map(|it| it.name.clone()).collect();
+    let is_built_in = |it: &&DomainFunction| {
+        it.interpretation.is_some() || matches!(it.intrinsic, Some(Intrinsic::Equated | Intrinsic::Proviso))
+    };
+    let interpreted = functions.filter(is_built_in).map(|it| it.name.clone()).collect();
     let mut inference = Inference { names, interpreted, warnings: IndexSet::new() };
     program.for_each_expr_mut(|expr| {
         if expr.contains(&needs_triggers) {

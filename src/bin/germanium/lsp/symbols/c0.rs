@@ -46,6 +46,7 @@ impl<'p> Walker<'p> {
                 fields.iter().for_each(|it| self.collector.child(Kind::Field, it.name.span, whole(it), &name.text));
             }
             Declaration::Typedef(alias) => self.collector.global(Kind::Typedef, alias.name.span, whole(alias), None),
+            Declaration::FunctionType(it) => self.collector.global(Kind::Typedef, it.name.span, it.span, None),
             Declaration::Predicate(it) => {
                 self.collector.global(Kind::Predicate, it.name.span, it.span, None);
                 it.params.iter().for_each(|param| self.variable(param, it.span));

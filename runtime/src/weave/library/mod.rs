@@ -1,4 +1,6 @@
-//! The intrinsic methods: arrays, `error`, and C0's `<conio>`, `<util>`, `<string>` and `<stress>`.
+//! The intrinsic methods: arrays, `error`, and C0's libraries.
+
+mod input;
 
 use germanium_ir::{Intrinsic, Span};
 
@@ -6,7 +8,7 @@ use super::builder::Builder;
 use super::collection::{length, pick};
 use super::expr::below;
 use super::wording::Fault;
-use crate::code::{Operator, Primitive, Term};
+use crate::code::{Operator, Part, Primitive, Stmt, Term};
 
 const ZERO: Term = Term::Const(0);
 
@@ -15,7 +17,16 @@ impl Builder<'_, '_> {
     pub(super) fn intrinsic(&mut self, intrinsic: &Intrinsic, args: &[Term]) -> Option<Term> {
         Some(match (intrinsic, args) {
             (Intrinsic::Library(name), _) => {
-                let libraries = [Self::conio, Self::util, Self::strings, Self::stress];
+                let libraries = [
+                    Self::conio,
+                    Self::util,
+                    Self::strings,
+                    Self::stress,
+                    Self::parse,
+                    Self::file,
+                    Self::args,
+                    Self::rand,
+                ];
                 return libraries.into_iter().find_map(|library| library(self, name, args));
             }
             (Intrinsic::AllocArray, [count, _]) => {
@@ -41,6 +52,15 @@ impl Builder<'_, '_> {
             }
             _ => return None,
         })
+    }
+
+    /// An access to an array whose index is proved to be in bounds.
+    pub(super) fn unguarded(&mut self, intrinsic: &Intrinsic, args: &[Term]) -> Option<Term> {
+        match (intrinsic, args) {
+            (Intrinsic::ArrayRead, [array, index]) => Some(Term::Element(array.clone().into(), index.clone().into())),
+            (Intrinsic::ArrayWrite, [_, _, _]) => Some(self.act(Primitive::SetElement, args)),
+            _ => None,
+        }
     }
 
     fn conio(&mut self, name: &str, args: &[Term]) -> Option<Term> {
@@ -119,8 +139,7 @@ impl Builder<'_, '_> {
                 self.takes(Term::binary(Operator::Lt, end.clone(), length(array)), "The array has no '\\0' in it.");
                 self.allocate(Primitive::Slice, [array.clone(), ZERO, end])
             }
-            ("char_ord", [code]) => code.clone(),
-            ("char_chr", [code]) => {
+            ("char_ord" | "char_chr", [code]) => {
                 self.takes(below(code.clone(), Term::Const(128)), "The code of a character is not between 0 and 127.");
                 code.clone()
             }
@@ -144,6 +163,40 @@ impl Builder<'_, '_> {
         })
     }
 
+    fn rand(&mut self, name: &str, args: &[Term]) -> Option<Term> {
+        const STATE: &str = "$rand$state";
+        Some(match (name, args) {
+            ("init_rand", [seed]) => {
+                self.takes(Term::binary(Operator::Ne, seed.clone(), ZERO), "The seed is 0.");
+                let generator = self.allocate(Primitive::NewObject, []);
+                self.set_hidden(&generator, STATE, seed.clone());
+                generator
+            }
+            ("_library_rand", [generator]) => {
+                self.not_null(generator);
+                let product = Term::binary(Operator::Mul, Term::Const(1_664_525), self.hidden(generator, STATE));
+                let next = Term::binary(Operator::Add, product, Term::Const(1_013_904_223)).wrapped();
+                self.set_hidden(generator, STATE, next);
+                self.hidden(generator, STATE)
+            }
+            _ => return None,
+        })
+    }
+
+    /// A field of a library's object, which the program cannot name and nobody owns.
+    fn hidden(&mut self, object: &Term, field: &str) -> Term {
+        Term::Load(object.clone().into(), self.tables.word(&field.into(), Part::Value))
+    }
+
+    fn set_hidden(&mut self, object: &Term, field: &str, value: Term) {
+        let word = self.tables.word(&field.into(), Part::Value);
+        self.emit(Stmt::Store { object: object.clone(), word, value });
+    }
+
+    fn not_null(&mut self, pointer: &Term) {
+        self.guard(Term::binary(Operator::Ne, pointer.clone(), Term::NULL), Fault::Null, Span::NONE);
+    }
+
     fn act(&mut self, primitive: Primitive, args: &[Term]) -> Term {
         self.perform(primitive, args);
         ZERO
@@ -153,7 +206,7 @@ impl Builder<'_, '_> {
         self.guard(holds, Fault::Argument(otherwise), Span::NONE);
     }
 
-    fn element(&mut self, row: &Term, index: &Term) -> Term {
+    pub(super) fn element(&mut self, row: &Term, index: &Term) -> Term {
         self.guard(below(index.clone(), length(row)), Fault::OutOfBounds, Span::NONE);
         Term::Element(row.clone().into(), index.clone().into())
     }
