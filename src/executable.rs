@@ -4,14 +4,15 @@ use std::ffi::OsString;
 use std::fmt;
 use std::io::{BufRead, Write};
 
-use germanium_runtime::{self as runtime, StopKind, Woven};
+use germanium_runtime::{self as runtime, LossKind, StopKind, Woven};
 
-use crate::{Binding, Cancellation, Diagnostic, Report};
+use crate::{Binding, Cancellation, Cause, CauseKind, Diagnostic, Explanation, Report};
 
 /// A verified program with its run-time checks woven in, as [`compile`](crate::compile) makes it.
 pub struct Executable {
     woven: Woven,
     report: Report,
+    explains: bool,
 }
 
 /// What a run checks.
@@ -57,7 +58,8 @@ pub enum Value {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stop {
-    /// What failed and where. Its counterexample is the values that the failing conjunct read.
+    /// What failed and where. Its counterexample is the values that the failing conjunct read. With
+    /// [`Options::explanations`](crate::Options::explanations), a field that is not owned has a cause.
     pub error: Diagnostic,
     text: String,
 }
@@ -66,8 +68,8 @@ impl Executable {
     /// What a C compiler needs to compile [`Executable::to_c`], beside the file and `-o`.
     pub const C_FLAGS: &[&str] = runtime::CC_FLAGS;
 
-    pub(crate) fn new(woven: Woven, report: Report) -> Executable {
-        Executable { woven, report }
+    pub(crate) fn new(woven: Woven, report: Report, explains: bool) -> Executable {
+        Executable { woven, report, explains }
     }
 
     /// The report of the program's verification.
@@ -88,7 +90,7 @@ impl Executable {
         output: &mut dyn Write,
         cancellation: &Cancellation,
     ) -> Outcome {
-        match runtime::interpret_with_arguments(&self.woven, arguments, input, output, &|| cancellation.is_cancelled())
+        match runtime::interpret(&self.woven, arguments, input, output, &|| cancellation.is_cancelled(), self.explains)
         {
             runtime::Outcome::Returned(results) => Outcome::Returned(results.into_iter().map(Value::new).collect()),
             runtime::Outcome::Stopped(stop) => match stop.kind {
@@ -107,6 +109,18 @@ impl Executable {
     fn stop(&self, stop: &runtime::Stop) -> Box<Stop> {
         let mut error = self.report.sources.place(Diagnostic::new(&stop.id, &stop.message), stop.place.span);
         error.counterexample = stop.values.iter().cloned().map(|(name, value)| Binding { name, value }).collect();
+        let cause = |loss: &runtime::Loss| Cause {
+            kind: match loss.kind {
+                LossKind::NotReturned => CauseKind::NotReturned,
+                LossKind::NotPassed => CauseKind::NotPassed,
+                LossKind::OutsideLoop => CauseKind::OutsideLoop,
+            },
+            text: loss.text.clone(),
+            location: loss.call.as_ref().and_then(|it| self.report.sources.locate(it.span)),
+            instance: None,
+        };
+        error.explanation =
+            stop.loss.as_ref().map(|it| Box::new(Explanation { causes: vec![cause(it)], ..Explanation::default() }));
         Box::new(Stop { error, text: stop.to_string() })
     }
 }

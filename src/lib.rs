@@ -34,9 +34,10 @@ pub use cache::Cache;
 pub use executable::{Checks, Executable, Outcome, Stop, Value};
 pub use input::{Input, Language};
 pub use options::{Cancellation, ExhaleMode, Options, Overflow, Patterns, Shard};
-pub use pipeline::{Event, Format, compile, outline, translate, verify, verify_with};
+pub use pipeline::{Event, Format, compile, inspect, outline, translate, triggers, verify, verify_with};
 pub use report::{
-    Binding, Branch, Check, CheckKind, Declaration, DeclarationKind, Diagnostic, Exclusion, Limit, Location,
-    MemberReport, Outline, Position, Reason, Report, Statistics, Verdict,
+    Binding, Branch, Cause, CauseKind, Certainty, Check, CheckKind, Declaration, DeclarationKind, Diagnostic,
+    Exclusion, Explanation, Fix, Insertion, Inspection, Instances, Limit, Location, MemberReport, Outline, PathState,
+    Position, Quantifier, Reason, Report, Statistics, Triggers, Verdict,
 };
 pub use solver::solver_version;

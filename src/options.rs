@@ -22,6 +22,15 @@ pub struct Options {
     pub errors_to_report: usize,
     /// Whether errors come with values that lead to them.
     pub counterexamples: bool,
+    /// Whether failed proofs come with an [`Explanation`](crate::Explanation), and with a counterexample of just the
+    /// values that bear on them. A member that fails is verified again for that, and once more for each fix that is
+    /// tried. [`Event::Finished`](crate::Event::Finished) does not wait for it.
+    pub explanations: bool,
+    /// Whether a path goes on after a missing permission or a failed quantifier, where Silicon's ends, while there are
+    /// errors left to report. Errors that only follow from an earlier one are left out.
+    pub keep_going: bool,
+    /// Whether each member is verified a second time, for [`MemberReport::instances`](crate::MemberReport::instances).
+    pub count_instances: bool,
     /// What C0's arithmetic does on overflow.
     pub overflow: Overflow,
     /// Read each of C0's contracts and invariants as `? && ..`, for programs that do not say what they own.
@@ -118,6 +127,9 @@ impl Default for Options {
             threads: 0,
             errors_to_report: 1,
             counterexamples: false,
+            explanations: false,
+            keep_going: false,
+            count_instances: false,
             overflow: Overflow::default(),
             plain: false,
             exhale_mode: ExhaleMode::default(),
@@ -152,6 +164,10 @@ impl Options {
             germanium_verifier::check_prover_setting(key, value).map_err(warn).is_ok()
         });
         options
+    }
+
+    pub(crate) fn goes_on(&self) -> bool {
+        self.keep_going && self.errors_to_report != 1
     }
 
     pub(crate) fn for_translation(&self) -> germanium_translate::Options {

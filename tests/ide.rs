@@ -111,7 +111,7 @@ fn flags_without_effect_and_proofs_that_are_given_up_are_told_of() {
     let log = editor.heard.iter().find(|it| it["method"] == "Log").unwrap();
     assert!(log["params"]["data"].as_str().unwrap().contains("--moreJoins"), "{log}");
     let message = &editor.diagnostics("a.vpr")[0]["message"];
-    assert!(message.as_str().unwrap().contains("was given up"), "{message}");
+    assert!(message.as_str().unwrap().contains("Given up: Z3 ran out"), "{message}");
 }
 
 #[test]

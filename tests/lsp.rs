@@ -33,7 +33,7 @@ fn unsaved_text_is_verified_on_open_and_on_change() {
     assert_eq!(marks(&outcome.diagnostics), [(FALSE, [1, 9, 1, 14])]);
     assert_eq!(outcome.diagnostics[0]["severity"], 1);
     let message = outcome.diagnostics[0]["message"].as_str().unwrap();
-    assert!(message.starts_with("Assert might fail. Assertion n > 0 might not hold.\nCounterexample: n = "));
+    assert!(message.starts_with("Assert might fail. Assertion n > 0 might not hold.\nCounterexample, confirmed: n = "));
 
     editor.edit("a.vpr", [0, 16, 0, 16], " requires n > 1");
     assert_eq!(marks(&editor.outcome("a.vpr").diagnostics), []);
@@ -274,11 +274,15 @@ fn a_hover_shows_the_contract_the_comment_and_the_verdict() {
     editor.outcome("a.vpr");
     assert_eq!(
         editor.ask("hover", "a.vpr", [3, 2])["contents"]["value"],
-        "```viper\nmethod m(n: Int)\n  requires n > 0\n```\n\nNeeds a positive number.\n\nNot verified: failed."
+        "```viper\nmethod m(n: Int)\n  requires n > 0\n```\n\nNeeds a positive number.\n\nNot verified: failed.\
+        \n\n---\n\nBefore this statement:\n\nNothing is held.\n\nKnown:\n```viper\nn > 0\n```"
     );
     editor.open("a.c0", CELL);
-    assert_eq!(editor.ask("hover", "a.c0", [2, 19])["contents"]["value"], "```c0\nstruct cell* c\n```");
-    assert_eq!(editor.ask("hover", "a.c0", [2, 3]), Value::Null);
+    let state = "Before this statement:\n\nHeld:\n```c0\n?\n```";
+    let both = format!("```c0\nstruct cell* c\n```\n\n---\n\n{state}");
+    assert_eq!(editor.ask("hover", "a.c0", [2, 19])["contents"]["value"], both);
+    assert_eq!(editor.ask("hover", "a.c0", [2, 3])["contents"]["value"], state);
+    assert_eq!(editor.ask("hover", "a.c0", [0, 0]), Value::Null);
 }
 
 fn outline(editor: &mut Editor, name: &str) -> Vec<String> {
@@ -310,7 +314,8 @@ fn an_editor_without_the_capabilities_gets_flat_symbols_and_plain_hovers() {
     assert_eq!(entry(&symbols[0]), json!(["cell", 5, null, [0, 0, 0, 26]]));
     assert_eq!(entry(&symbols[1]), json!(["value", 8, "cell", [0, 14, 0, 23]]));
     let hover = editor.ask("hover", "a.c0", [2, 19]);
-    assert_eq!(hover["contents"], json!({"kind": "plaintext", "value": "struct cell* c"}));
+    let value = "struct cell* c\n\n---\n\nBefore this statement:\n\nHeld:\n  ?";
+    assert_eq!(hover["contents"], json!({"kind": "plaintext", "value": value}));
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn names_and_strings_from_the_source_stay_text() {
 
 fn assert_agrees(sandbox: &Sandbox, name: &str, flags: &str) -> Output {
     let input = "one\r\n\ntwo";
-    let interpreted = sandbox.pipe(&["run", name], input);
+    let mut interpreted = sandbox.pipe(&["run", name], input);
     let built: Output = sandbox.command(&["build", name, "-o", "native"]).env("CFLAGS", flags).output().unwrap().into();
     if built.status != 0 {
         assert_eq!(built, interpreted, "{name}");
@@ -40,7 +40,9 @@ fn assert_agrees(sandbox: &Sandbox, name: &str, flags: &str) -> Output {
     sandbox.write("input", input);
     let input = File::open(sandbox.path("input")).unwrap();
     let mut native: Output = Command::new(sandbox.path("native")).stdin(input).output().unwrap().into();
-    // `run` shows the verifier's warnings too.
+    // `run` shows the verifier's warnings too, and where a field was lost.
+    let is_loss = |line: &&str| line.contains("cause: it ") && line.contains(" owned by ");
+    interpreted.stderr = interpreted.stderr.split_inclusive('\n').filter(|line| !is_loss(line)).collect();
     native.stderr.insert_str(0, &built.stderr);
     assert_eq!(native, interpreted, "{name}");
     interpreted

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::explanation::Explanation;
 use crate::print::Notation;
 use crate::{Blame, Expr, Name, Span};
 
@@ -20,6 +21,8 @@ pub struct Failure {
     pub counterexample: Vec<(Expr, String)>,
     /// What ran out, if the proof was given up rather than found lacking.
     pub exhausted: Option<Exhausted>,
+    /// If an inquiry has asked for one.
+    pub explanation: Option<Arc<Explanation>>,
 }
 
 /// What a proof that was given up had too little of.
@@ -96,7 +99,22 @@ impl Failure {
     pub fn new(error: Error, reason: Reason, span: Span) -> Failure {
         let (reason_span, branches, counterexample) =
             (reason.subject().map_or(span, Expr::span), Vec::new(), Vec::new());
-        Failure { error, reason, span, reason_span, blame: None, branches, counterexample, exhausted: None }
+        Failure {
+            error,
+            reason,
+            span,
+            reason_span,
+            blame: None,
+            branches,
+            counterexample,
+            exhausted: None,
+            explanation: None,
+        }
+    }
+
+    /// Whether the two read the same, whatever paths they are on.
+    pub fn is_same(&self, other: &Failure) -> bool {
+        (self.span, &self.error, &self.reason, &self.blame) == (other.span, &other.error, &other.reason, &other.blame)
     }
 
     /// See [`Blame::is_expected`].

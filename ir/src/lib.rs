@@ -5,6 +5,7 @@
 pub mod analysis;
 pub mod cfg;
 mod diagnostic;
+pub mod explanation;
 pub mod failure;
 pub mod print;
 pub mod residual;

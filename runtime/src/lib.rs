@@ -18,7 +18,7 @@ use std::io::{BufRead, Write};
 use germanium_ir::print::Notation;
 use germanium_ir::residual::Residual;
 use germanium_ir::{Diagnostic, Name, Program, SourceMap};
-pub use outcome::{Activation, Outcome, Place, Stop, StopKind, Value};
+pub use outcome::{Activation, Loss, LossKind, Outcome, Place, Stop, StopKind, Value};
 
 /// What a run checks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -50,25 +50,16 @@ pub fn weave(
     Ok(Woven { bytecode: interpreter::compile(&code), code })
 }
 
-/// Runs the program. `cancelled` is asked now and then.
+/// Runs the program. `cancelled` is asked now and then. If it `explains`, a run that lacks a field is repeated, silently.
 pub fn interpret(
-    woven: &Woven,
-    input: &mut dyn BufRead,
-    output: &mut dyn Write,
-    cancelled: &dyn Fn() -> bool,
-) -> Outcome {
-    interpret_with_arguments(woven, &[], input, output, cancelled)
-}
-
-/// The same, with the program's own arguments.
-pub fn interpret_with_arguments(
     woven: &Woven,
     arguments: &[OsString],
     input: &mut dyn BufRead,
     output: &mut dyn Write,
     cancelled: &dyn Fn() -> bool,
+    explains: bool,
 ) -> Outcome {
-    interpreter::run(&woven.code, &woven.bytecode, arguments, input, output, cancelled)
+    interpreter::run(&woven.code, &woven.bytecode, arguments, input, output, cancelled, explains)
 }
 
 /// The program as one C file. Like weaving, this needs a thread with [`germanium_ir::stack_size`].

@@ -38,6 +38,24 @@ pub struct Stop {
     pub stack: Vec<Activation>,
     /// How many more activations there were.
     pub omitted: usize,
+    /// For a field that is not owned, if that was asked for. A native program does not know it.
+    pub loss: Option<Loss>,
+}
+
+/// Who has a field that is not owned, or had it last.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Loss {
+    pub kind: LossKind,
+    pub text: String,
+    /// The call at which it was lost.
+    pub call: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LossKind {
+    NotReturned,
+    NotPassed,
+    OutsideLoop,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -72,7 +72,14 @@ impl Subject {
 
 pub(crate) fn interpret(woven: &Woven) -> Outcome {
     let asked = Cell::new(0);
-    runtime::interpret(woven, &mut io::empty(), &mut io::sink(), &|| asked.replace(asked.get() + 1) > PATIENCE)
+    runtime::interpret(
+        woven,
+        &[],
+        &mut io::empty(),
+        &mut io::sink(),
+        &|| asked.replace(asked.get() + 1) > PATIENCE,
+        false,
+    )
 }
 
 /// What can be seen of a run from outside.

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::Key;
 use crate::report::Sources;
 use crate::{
-    Binding, Branch, Check, CheckKind, Diagnostic, Exclusion, Location, MemberReport, Position, Reason, Verdict,
+    Binding, Branch, Cause, CauseKind, Certainty, Check, CheckKind, Diagnostic, Exclusion, Explanation, Fix, Insertion,
+    Location, MemberReport, Position, Reason, Verdict,
 };
 
 /// A member's place, and a hash of its text and of the column at which that starts.
@@ -41,6 +42,24 @@ struct Remark {
     reason: Vec<Option<Place>>,
     branches: Vec<(Option<Place>, String, bool)>,
     counterexample: Vec<(String, String)>,
+    #[serde(default)]
+    explanation: Option<Reasons>,
+}
+
+/// An explanation. Only that of a proof that was given up has instances, and such a one is not kept.
+#[derive(Serialize, Deserialize)]
+struct Reasons {
+    causes: Vec<(CauseKind, String, Option<Place>, Option<String>)>,
+    held: Option<Vec<String>>,
+    certainty: Option<Certainty>,
+    fixes: Vec<Remedy>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Remedy {
+    title: String,
+    insertions: Vec<(Place, String)>,
+    verifies: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,16 +89,26 @@ impl Anchor {
 
 impl<'a> Anchors<'a> {
     /// `content` is the key of the member's proof. Its own anchor comes first.
-    pub(crate) fn new(content: Key, anchors: impl Iterator<Item = &'a Anchor>, counterexamples: bool) -> Anchors<'a> {
+    pub(crate) fn new(content: Key, anchors: impl Iterator<Item = &'a Anchor>, extras: [bool; 3]) -> Anchors<'a> {
         let (places, texts): (Vec<_>, Vec<_>) = anchors.map(|Anchor(place, text)| (place, *text)).unzip();
-        Anchors { key: Key::of(&(content, texts, counterexamples)), places }
+        Anchors { key: Key::of(&(content, texts, extras)), places }
     }
 
     /// Nothing, unless the member got a definite answer and each position lies in an anchor.
     ///
     /// The report is taken apart without `..`, so that a field cannot be left out unnoticed.
     pub(super) fn pack(&self, report: &MemberReport) -> Option<Findings> {
-        let MemberReport { verdict, errors, warnings, checks, exclusions, statistics, member: _, cached: _ } = report;
+        let MemberReport {
+            verdict,
+            errors,
+            warnings,
+            checks,
+            exclusions,
+            statistics,
+            member: _,
+            cached: _,
+            instances: _,
+        } = report;
         matches!(verdict, Verdict::Verified | Verdict::Failed).then_some(())?;
         Some(Findings {
             proved: statistics.proved,
@@ -110,7 +139,8 @@ impl<'a> Anchors<'a> {
     }
 
     fn remark(&self, diagnostic: &Diagnostic) -> Option<Remark> {
-        let Diagnostic { id, message, location, reason, given_up, branches, counterexample, tag: _ } = diagnostic;
+        let Diagnostic { id, message, location, reason, given_up, branches, counterexample, explanation, tag: _ } =
+            diagnostic;
         // Whether memory runs out may depend on what else is running.
         given_up.is_none().then_some(())?;
         Some(Remark {
@@ -120,6 +150,7 @@ impl<'a> Anchors<'a> {
             reason: all(reason.as_slice(), |it| self.place(&it.location))?,
             branches: all(branches, |it| Some((self.place(&it.location)?, it.condition.clone(), it.holds)))?,
             counterexample: counterexample.iter().map(|it| (it.name.clone(), it.value.clone())).collect(),
+            explanation: all(explanation.as_slice(), |it| self.reasons(it))?.pop(),
         })
     }
 
@@ -131,8 +162,33 @@ impl<'a> Anchors<'a> {
             location: self.location(remark.place),
             branches: remark.branches.into_iter().map(branch).collect(),
             counterexample: remark.counterexample.into_iter().map(|(name, value)| Binding { name, value }).collect(),
+            explanation: remark.explanation.map(|it| Box::new(self.explanation(it))),
             ..Diagnostic::new(remark.id, remark.message)
         }
+    }
+
+    fn reasons(&self, explanation: &Explanation) -> Option<Reasons> {
+        let Explanation { causes, held, certainty, fixes, instances: _, matching_loop: _ } = explanation;
+        let remedy = |Fix { title, insertions, verifies }: &Fix| {
+            let insertions = all(insertions, |it| Some((self.place(&Some(it.location.clone()))??, it.text.clone())))?;
+            Some(Remedy { title: title.clone(), insertions, verifies: *verifies })
+        };
+        Some(Reasons {
+            causes: all(causes, |it| Some((it.kind, it.text.clone(), self.place(&it.location)?, it.instance.clone())))?,
+            held: held.clone(),
+            certainty: *certainty,
+            fixes: all(fixes, remedy)?,
+        })
+    }
+
+    fn explanation(&self, Reasons { causes, held, certainty, fixes }: Reasons) -> Explanation {
+        let cause = |(kind, text, place, instance)| Cause { kind, text, location: self.location(place), instance };
+        let insertion = |(place, text)| Some(Insertion { location: self.location(Some(place))?, text });
+        let fix = |Remedy { title, insertions, verifies }| {
+            Some(Fix { title, insertions: insertions.into_iter().map(insertion).collect::<Option<_>>()?, verifies })
+        };
+        let (causes, fixes) = (causes.into_iter().map(cause).collect(), fixes.into_iter().filter_map(fix).collect());
+        Explanation { causes, held, certainty, fixes, ..Explanation::default() }
     }
 
     /// Nothing for a location outside every anchor.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use germanium_ir::analysis::Precision;
 use germanium_ir::print::{self, Notation};
 use germanium_ir::{DiagnosticKind, Program, Span};
 use germanium_translate::Translation;
@@ -59,6 +60,10 @@ impl Loaded {
                 Err(refusal)
             }
         }
+    }
+
+    pub(super) fn is_gradual(&self, input: &Input) -> bool {
+        matches!(input.language(), Language::C0 | Language::Gvl) || Precision::of(&self.program).is_gradual()
     }
 
     pub(super) fn describer(&self) -> Describer<'_> {

@@ -13,7 +13,8 @@ use germanium_ir::analysis::{Dependencies, Member};
 
 pub(super) struct Memory<'a> {
     cache: &'a Cache,
-    counterexamples: bool,
+    /// The options that say how much a report has.
+    extras: [bool; 3],
     dependencies: Dependencies<'a>,
     /// The index and the key of each selected member.
     keys: FxHashMap<&'a Name, (usize, Key)>,
@@ -31,7 +32,7 @@ impl<'a> Memory<'a> {
         let anchor = |it: &Member<'_>| keeps_findings.then(|| Anchor::of(it.span(), &loaded.sources))?;
         Some(Memory {
             cache,
-            counterexamples: options.counterexamples,
+            extras: [options.counterexamples, options.explanations, options.goes_on()],
             keys: selected.par_iter().map(|&index| (members[index].name(), (index, keys.of(index)))).collect(),
             anchors: members.par_iter().map(anchor).collect(),
             dependencies,
@@ -61,7 +62,7 @@ impl<'a> Memory<'a> {
     fn anchors(&self, index: usize, key: Key) -> Option<Anchors<'_>> {
         let own = self.anchors[index].as_ref()?;
         let used = self.dependencies.of(index).into_iter().filter_map(|it| self.anchors[it].as_ref());
-        Some(Anchors::new(key, [own].into_iter().chain(used), self.counterexamples))
+        Some(Anchors::new(key, [own].into_iter().chain(used), self.extras))
     }
 }
 

@@ -1,5 +1,7 @@
 //! From an input to its report: read, translate, prepare, verify.
 
+mod explain;
+mod inspect;
 mod load;
 mod memory;
 mod patterns;
@@ -17,7 +19,8 @@ use self::load::{Loaded, Refusal};
 use self::prove::{Progress, Proof, prove};
 use self::worker::Job;
 use crate::{
-    Cache, Checks, Diagnostic, Executable, Input, MemberReport, Options, Outline, Report, Verdict, interchange,
+    Cache, Checks, Diagnostic, Executable, Input, Inspection, MemberReport, Options, Outline, Position, Report,
+    Triggers, Verdict, interchange,
 };
 
 /// Progress that [`verify_with`] tells of.
@@ -55,8 +58,15 @@ pub fn verify_with(input: &Input, options: &Options, listener: impl FnMut(Event<
 /// Verifies a whole program, whatever members the options select, and makes it executable with `checks`.
 pub fn compile(input: &Input, options: &Options, checks: Checks) -> Result<Executable, Box<Report>> {
     let cache = options.cache.as_ref().map(Cache::without_findings);
-    let whole =
-        Options { cache, select: None, include_methods: None, exclude_methods: None, shard: None, ..options.clone() };
+    let whole = Options {
+        cache,
+        select: None,
+        include_methods: None,
+        exclude_methods: None,
+        shard: None,
+        count_instances: false,
+        ..options.clone()
+    };
     let weave = move |Proof { loaded, residuals, .. }: &Proof| {
         germanium_runtime::weave(
             &loaded.program,
@@ -68,7 +78,7 @@ pub fn compile(input: &Input, options: &Options, checks: Checks) -> Result<Execu
         .map_err(|diagnostic| Refusal::of(&[diagnostic], loaded.sources.clone()))
     };
     match verify_then(input, &whole, |_| {}, weave) {
-        (report, Some(woven)) => Ok(Executable::new(woven, report)),
+        (report, Some(woven)) => Ok(Executable::new(woven, report, options.explanations)),
         (report, None) => Err(Box::new(report)),
     }
 }
@@ -76,7 +86,7 @@ pub fn compile(input: &Input, options: &Options, checks: Checks) -> Result<Execu
 /// Reads a program and checks that it is well-formed, without verifying it.
 pub fn outline(input: &Input, options: &Options) -> Result<Outline, Box<Report>> {
     let (input, settings) = (input.clone(), options.clone());
-    compute(options, move || {
+    compute(options, move |_| {
         let loaded = Loaded::read(&input, &settings)?;
         let declarations = loaded.describer().declarations();
         let mut loaded = loaded.prepare(&settings)?;
@@ -87,7 +97,7 @@ pub fn outline(input: &Input, options: &Options) -> Result<Outline, Box<Report>>
 /// Prints a well-formed program: as its front end translated it or, if `prepared`, as the verifier receives it.
 pub fn translate(input: &Input, options: &Options, format: Format, prepared: bool) -> Result<String, Box<Report>> {
     let (input, settings) = (input.clone(), options.clone());
-    compute(options, move || {
+    compute(options, move |_| {
         let loaded = Loaded::read(&input, &settings)?;
         let written = loaded.program.clone();
         let loaded = loaded.prepare(&settings)?;
@@ -98,6 +108,18 @@ pub fn translate(input: &Input, options: &Options, format: Format, prepared: boo
             Format::Json => interchange::print(&interchange::raise(program, &loaded.sources)),
         })
     })
+}
+
+/// The triggers that are inferred for the pure quantifiers that have none, in the order of the text.
+pub fn triggers(input: &Input, options: &Options) -> Result<Vec<Triggers>, Box<Report>> {
+    let (input, settings) = (input.clone(), options.clone());
+    compute(options, move |_| Ok(inspect::triggers(&input, &settings)?.1))
+}
+
+/// Verifies a method up to the statement at a position of the input's own file, and tells what holds there.
+pub fn inspect(input: &Input, options: &Options, position: Position) -> Result<Inspection, Box<Report>> {
+    let (input, settings) = (input.clone(), options.usable(&mut Vec::new()));
+    compute(options, move |job| inspect::at(&input, &settings, position, &job.cancellation))
 }
 
 /// Verifies a program and, if it verified, goes on with `next` on the same worker.
@@ -118,7 +140,9 @@ fn verify_then<T: Send + 'static>(
         rayon::spawn(move || drop(proof));
         Ok((members, product))
     };
+    let mut settled = None;
     let ending = worker::run(options, work, |progress| match progress {
+        Progress::Settled(members) => settled = Some(members),
         Progress::Started { outline, sources, gradual } => {
             listener(Event::Started(&outline));
             (report.warnings, report.sources, report.gradual) = (outline.warnings, sources, gradual);
@@ -128,7 +152,7 @@ fn verify_then<T: Send + 'static>(
             report.members.push(*member);
         }
     });
-    let (stop, product) = match ending.result {
+    let (stop, product) = match ending.result.or_else(|refusal| settled.map(|members| (members, None)).ok_or(refusal)) {
         Ok((members, product)) => {
             report.members = members;
             let cut_short = report.members.iter().any(|member| member.verdict == Verdict::Timeout);
@@ -148,10 +172,10 @@ fn verify_then<T: Send + 'static>(
 /// Does work that has no progress to tell of on a worker.
 fn compute<T: Send + 'static>(
     options: &Options,
-    work: impl FnOnce() -> Result<T, Refusal> + Send + 'static,
+    work: impl FnOnce(&Job<()>) -> Result<T, Refusal> + Send + 'static,
 ) -> Result<T, Box<Report>> {
     let start = Instant::now();
-    let ending = worker::run(options, move |_: &Job<()>| work(), |()| {});
+    let ending = worker::run(options, work, |()| {});
     ending.result.map_err(|refusal| Box::new(Report::empty().conclude(Some(refusal), start)))
 }
 

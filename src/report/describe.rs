@@ -14,8 +14,8 @@ use germanium_ir::analysis::Member;
 pub(crate) struct Describer<'p> {
     program: &'p Program,
     members: Members<'p>,
-    sources: &'p Sources,
-    notation: &'p dyn Notation,
+    pub(super) sources: &'p Sources,
+    pub(super) notation: &'p dyn Notation,
 }
 
 impl<'p> Describer<'p> {
@@ -84,13 +84,17 @@ impl<'p> Describer<'p> {
         Declaration { name: self.notation.member(name), kind, location: self.sources.locate(span), has_body }
     }
 
-    fn failure(&self, failure: &Failure) -> Diagnostic {
-        let branch = |(condition, holds): &(Expr, bool)| Branch {
+    pub(super) fn branch(&self, (condition, holds): &(Expr, bool)) -> Branch {
+        Branch {
             condition: self.notation.expr(condition),
             holds: *holds,
             location: self.sources.locate(condition.span()),
             tag: self.sources.tag(condition.span()),
-        };
+        }
+    }
+
+    pub(crate) fn failure(&self, failure: &Failure) -> Diagnostic {
+        let (explanation, values) = failure.explanation.as_ref().map(|it| self.explanation(failure, it)).unzip();
         let binding = |(name, value): &(Expr, String)| Binding { name: self.notation.expr(name), value: value.clone() };
         let subject = failure.reason_span;
         Diagnostic {
@@ -100,8 +104,9 @@ impl<'p> Describer<'p> {
                 Exhausted::Instances => Limit::Instances,
                 Exhausted::Memory => Limit::Memory,
             }),
-            branches: failure.branches.iter().map(branch).collect(),
-            counterexample: failure.counterexample.iter().map(binding).collect(),
+            branches: failure.branches.iter().map(|it| self.branch(it)).collect(),
+            counterexample: values.unwrap_or_else(|| failure.counterexample.iter().map(binding).collect()),
+            explanation: explanation.map(Box::new),
             ..self.sources.place(Diagnostic::new(failure.id(), failure.message(self.notation)), failure.span)
         }
     }
@@ -189,6 +194,7 @@ fn unfinished(member: Declaration) -> MemberReport {
         exclusions: Vec::new(),
         cached: false,
         statistics: Statistics::default(),
+        instances: Vec::new(),
     }
 }
 

@@ -1,8 +1,10 @@
 //! What a verification found, as plain data.
 
 mod describe;
+mod explanation;
 mod outline;
 mod sources;
+mod wording;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -10,6 +12,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use describe::Describer;
+pub use explanation::{
+    Cause, CauseKind, Certainty, Explanation, Fix, Insertion, Inspection, Instances, PathState, Quantifier, Triggers,
+};
 pub use outline::{Declaration, DeclarationKind, Outline};
 pub(crate) use sources::Sources;
 
@@ -68,6 +73,8 @@ pub struct MemberReport {
     pub cached: bool,
     /// What the proof took.
     pub statistics: Statistics,
+    /// The most first, if [`Options::count_instances`](crate::Options::count_instances) is set.
+    pub instances: Vec<Instances>,
 }
 
 /// An error or a warning. It displays as Silicon prints it: the message, then the position.
@@ -91,6 +98,8 @@ pub struct Diagnostic {
     /// Values that lead to the failure, if [`Options::counterexamples`](crate::Options::counterexamples) is set and
     /// the solver has any.
     pub counterexample: Vec<Binding>,
+    /// If [`Options::explanations`](crate::Options::explanations) is set.
+    pub explanation: Option<Box<Explanation>>,
 }
 
 /// The part that the second half of an error is about: a conjunct, a location, a divisor, an index and so on.
@@ -135,7 +144,7 @@ pub struct Branch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Binding {
-    /// A variable or a field access, in the program's own syntax.
+    /// A variable, a field access or a part of what failed, in the program's own syntax.
     pub name: String,
     /// Its value.
     pub value: String,
@@ -317,6 +326,7 @@ impl Diagnostic {
             given_up: None,
             branches: Vec::new(),
             counterexample: Vec::new(),
+            explanation: None,
         }
     }
 

@@ -21,7 +21,7 @@ use std::hash::Hash;
 pub use cancellation::Cancellation;
 pub use germanium_ir::analysis::MemberKind;
 use germanium_ir::{Diagnostic, DiagnosticKind, Program, StmtKind};
-pub use options::{ExhaleMode, Joining, Options};
+pub use options::{Detail, ExhaleMode, Inquiry, Joining, Options};
 use rayon::prelude::*;
 pub use report::{MemberReport, Statistics};
 pub use solver::check_prover_setting;

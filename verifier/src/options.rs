@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use germanium_ir::Name;
+use germanium_ir::{Name, Span};
 
 use crate::Cancellation;
 
@@ -20,9 +20,29 @@ pub struct Options {
     /// Z3 parameters by their full names, such as `smt.arith.nl`. A member's `@proverConfigArgs` come after these.
     pub prover_settings: Vec<(String, String)>,
     pub counterexamples: bool,
+    /// For a further run over members whose verdicts are known. No verdict may be taken from it.
+    pub inquiry: Option<Inquiry>,
     /// A folder that gets one SMT-LIB script for each member that needed the solver.
     pub smt_log: Option<PathBuf>,
     pub cancellation: Cancellation,
+}
+
+/// What to find out about the selected members.
+#[derive(Clone, Debug, Default)]
+pub struct Inquiry {
+    pub explains: Option<Detail>,
+    /// A path goes on after a missing permission and after a failed quantifier, while there are errors left to report.
+    pub goes_on: bool,
+    pub counts_instances: bool,
+    /// In place of verifying a method, shows the state before the first statement in this span.
+    pub statement: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// Only what might mend a failure.
+    Proposals,
+    Full,
 }
 
 /// How permission is looked for among chunks that may be aliases.
@@ -60,6 +80,7 @@ impl Default for Options {
             step_budget: Options::STEP_BUDGET,
             prover_settings: Vec::new(),
             counterexamples: false,
+            inquiry: None,
             smt_log: None,
             cancellation: Cancellation::default(),
         }

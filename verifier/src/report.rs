@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use germanium_ir::analysis::MemberKind;
+use germanium_ir::explanation::{Instances, View};
 use germanium_ir::failure::Failure;
 use germanium_ir::residual::Residual;
 use germanium_ir::{Diagnostic, Name, Span};
@@ -20,6 +21,9 @@ pub struct MemberReport {
     pub diagnostics: Vec<Diagnostic>,
     pub residual: Residual,
     pub statistics: Statistics,
+    /// The answers to an [`Inquiry`](crate::Inquiry).
+    pub views: Vec<View>,
+    pub instances: Instances,
 }
 
 impl MemberReport {

@@ -8,12 +8,22 @@ mod stmt;
 
 pub use dot::dot;
 
-use crate::{Expr, FreshNames, Local, Name, Program, Stmt};
+use crate::{Expr, ExprKind, FreshNames, Local, Name, Program, Stmt};
 
 /// How messages speak of a program: in the names and syntax of the language that it was written in.
 pub trait Notation: Send + Sync {
     /// On one line. The expression may combine parts of the program, as a precondition over actual arguments does.
     fn expr(&self, expr: &Expr) -> String;
+
+    /// As a person would write it in the program.
+    fn source(&self, expr: &Expr) -> String {
+        self.expr(expr)
+    }
+
+    /// Whether the language can say this.
+    fn can_write(&self, _: &Expr) -> bool {
+        true
+    }
 
     /// The name of a method, function or predicate.
     fn member(&self, name: &str) -> String {
@@ -32,6 +42,24 @@ pub struct Viper;
 impl Notation for Viper {
     fn expr(&self, expr: &Expr) -> String {
         Printer::render(Style::Message, FreshNames::default(), |printer| printer.expr(expr))
+    }
+
+    fn source(&self, expr: &Expr) -> String {
+        fn brief(expr: &Expr) -> Expr {
+            match expr.kind() {
+                ExprKind::Acc(instance, amount)
+                    if matches!((instance.kind(), amount.kind()), (ExprKind::Predicate(..), ExprKind::FullPerm)) =>
+                {
+                    instance.map_children(brief)
+                }
+                _ => expr.map_children(brief),
+            }
+        }
+        let text = Printer::render(Style::Source, FreshNames::default(), |printer| printer.expr(&brief(expr)));
+        match (expr.kind(), text.strip_prefix('(').and_then(|it| it.strip_suffix(')'))) {
+            (ExprKind::Quantified(_), Some(bare)) => bare.to_owned(),
+            _ => text,
+        }
     }
 }
 

@@ -35,6 +35,17 @@ pub(crate) struct Procedure {
     pub(crate) results: Vec<Slot>,
     pub(crate) labels: Vec<String>,
     pub(crate) body: Vec<Stmt>,
+    /// Set for a method's.
+    pub(crate) method: Option<Method>,
+}
+
+pub(crate) struct Method {
+    /// As the source has it.
+    pub(crate) name: String,
+    /// The parameter with its frame, if that is tracked.
+    pub(crate) owner: Option<Slot>,
+    /// That frame is its caller's.
+    pub(crate) shares_frame: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -105,7 +105,7 @@ impl Heap {
         true
     }
 
-    fn correct(&mut self, tag: usize) -> i64 {
+    pub(super) fn correct(&mut self, tag: usize) -> i64 {
         self.words[tag] = self.last_heir(self.words[tag]);
         self.words[tag]
     }

@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod compile;
+mod custody;
 mod heap;
 mod past;
 mod primitive;
@@ -15,6 +16,7 @@ use std::io::{BufRead, Write};
 pub(crate) use self::bytecode::Bytecode;
 use self::bytecode::{Op, Register};
 pub(crate) use self::compile::compile;
+use self::custody::{Custody, Tape};
 use self::primitive::World;
 use crate::Outcome;
 use crate::code::Code;
@@ -35,7 +37,18 @@ struct Machine<'m> {
     world: World<'m>,
     registers: Vec<i64>,
     frames: Vec<Frame>,
+    /// The address of the owner tag whose check has failed.
+    unowned: Option<usize>,
 }
+
+/// Sees a run before each of its steps.
+trait Observer {
+    const IS_WATCHING: bool = false;
+
+    fn step(&mut self, _: &mut Machine, _next: Op, _base: usize) {}
+}
+
+impl Observer for () {}
 
 pub(crate) fn run(
     code: &Code,
@@ -44,17 +57,37 @@ pub(crate) fn run(
     input: &mut dyn BufRead,
     output: &mut dyn Write,
     cancelled: &dyn Fn() -> bool,
+    explains: bool,
 ) -> Outcome {
-    let registers = vec![0; bytecode.routines[0].registers];
+    let mut tape = Tape { input, seen: Vec::new(), consumed: 0 };
     let mut machine =
-        Machine { code, bytecode, world: World::new(code, arguments, input, output), registers, frames: Vec::new() };
-    let outcome = machine.run(cancelled);
+        Machine::new(code, bytecode, arguments, if explains { &mut tape } else { &mut *tape.input }, output);
+    let mut outcome = machine.run(&mut (), cancelled);
     machine.world.flush();
+    let unowned = machine.unowned.filter(|_| explains);
+    drop(machine);
+    if let (Outcome::Stopped(stop), Some(tag)) = (&mut outcome, unowned) {
+        let (mut input, mut output, mut custody) = (tape.seen.as_slice(), std::io::sink(), Custody::new(tag));
+        let mut machine = Machine::new(code, bytecode, arguments, &mut input, &mut output);
+        machine.run(&mut custody, cancelled);
+        stop.loss = custody.loss(&machine).filter(|_| machine.unowned == unowned);
+    }
     outcome
 }
 
-impl Machine<'_> {
-    fn run(&mut self, cancelled: &dyn Fn() -> bool) -> Outcome {
+impl<'m> Machine<'m> {
+    fn new(
+        code: &'m Code,
+        bytecode: &'m Bytecode,
+        arguments: &'m [OsString],
+        input: &'m mut dyn BufRead,
+        output: &'m mut dyn Write,
+    ) -> Machine<'m> {
+        let (world, registers) = (World::new(code, arguments, input, output), vec![0; bytecode.routines[0].registers]);
+        Machine { code, bytecode, world, registers, frames: Vec::new(), unowned: None }
+    }
+
+    fn run<O: Observer>(&mut self, observer: &mut O, cancelled: &dyn Fn() -> bool) -> Outcome {
         let (ops, max_depth) = (self.bytecode.ops.as_slice(), self.code.stack.depth);
         let (mut pc, mut base, mut patience) = (0, 0, PATIENCE);
         let mut registers = self.registers.as_mut_slice();
@@ -75,6 +108,10 @@ impl Machine<'_> {
             };
         }
         loop {
+            if O::IS_WATCHING {
+                observer.step(self, ops[pc], base);
+                registers = &mut self.registers[base..];
+            }
             pc += 1;
             match ops[pc - 1] {
                 Op::Const { to, value } => at!(to) = value,
@@ -103,6 +140,7 @@ impl Machine<'_> {
                 Op::Store { object, offset, from } => self.world.heap.words[at!(object) as usize + offset] = at!(from),
                 Op::BranchUnlessOwns { object, offset, owner, target } => {
                     if !self.world.heap.owns(at!(object) as usize + offset, at!(owner)) {
+                        self.unowned = (at!(object) != 0).then(|| at!(object) as usize + offset);
                         pc = target as usize;
                     }
                 }

@@ -33,6 +33,7 @@ impl Machine<'_> {
             conjunct: if failed.construct.is_some() { failed.conjunct.clone() } else { Some(failed.place.clone()) },
             values: self.shown(failed, words),
             stack: sites.iter().take(limits::SHOWN_ACTIVATIONS).map(activation).collect(),
+            loss: None,
             omitted: sites.len().saturating_sub(limits::SHOWN_ACTIVATIONS),
         }))
     }

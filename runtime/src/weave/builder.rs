@@ -105,7 +105,7 @@ impl<'b, 'p> Builder<'b, 'p> {
     }
 
     pub(super) fn finish(self, prefix: &str, results: Vec<Slot>) -> Procedure {
-        Procedure { name: format!("{prefix}_{}", self.member), results, ..self.procedure }
+        Procedure { method: None, name: format!("{prefix}_{}", self.member), results, ..self.procedure }
     }
 
     pub(super) fn slot(&mut self, name: impl Into<String>) -> Slot {

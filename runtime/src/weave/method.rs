@@ -14,7 +14,7 @@ use super::loops::LoopFrame;
 use super::plan::{Body, Plan};
 use super::wording::Obligation;
 use super::{Result, Tables};
-use crate::code::{Label, Primitive, Procedure, Slot, Stmt, Term};
+use crate::code::{Label, Method, Primitive, Procedure, Slot, Stmt, Term};
 
 pub(super) struct MethodWeaver<'b, 'p> {
     pub(super) b: Builder<'b, 'p>,
@@ -43,13 +43,18 @@ pub(super) fn weave(plan: &Plan, tables: &mut Tables, name: &str, repays: bool) 
         let before = (captured.len(), b.hoisted.wanted.len());
         let mut weaver = MethodWeaver::new(b, body, &captured);
         let results = weaver.method(repays)?;
-        let b = weaver.b;
+        let (b, owner) = (weaver.b, weaver.owner);
         let used: Vec<Name> = b.variables.keys().map(|it| it.0.clone()).filter(|it| hidden.contains(it)).collect();
         olds = b.hoisted.wanted.clone();
         let procedure = b.finish("method", results);
         add_with_sources(body, used, &mut captured);
         if before == (captured.len(), olds.len()) {
-            return Ok(procedure);
+            let method = Some(Method {
+                name: plan.source.notation.member(name),
+                owner,
+                shares_frame: plan.shares_frame(body.method),
+            });
+            return Ok(Procedure { method, ..procedure });
         }
     }
 }

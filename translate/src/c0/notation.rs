@@ -51,6 +51,23 @@ impl Notation for SourceNotation {
         self.print(expr).0
     }
 
+    fn source(&self, expr: &Expr) -> String {
+        match expr.kind() {
+            ExprKind::Binary(BinOp::Implies, guard, body) if !body.is_pure() => {
+                self.conditional(guard, body, &Expr::bool(true, expr.span()))
+            }
+            _ => self.expr(expr),
+        }
+    }
+
+    fn can_write(&self, expr: &Expr) -> bool {
+        !expr.contains(&|it| match it.kind() {
+            ExprKind::Acc(_, amount) => *amount.kind() != ExprKind::FullPerm,
+            ExprKind::Binary(op, ..) => *op != BinOp::Implies && source_operator(*op).is_none(),
+            kind => matches!(kind, ExprKind::Old(..) | ExprKind::Quantified(_)),
+        })
+    }
+
     fn member(&self, name: &str) -> String {
         source_name(name).to_owned()
     }

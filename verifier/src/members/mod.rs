@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 
 pub(crate) use axioms::ProgramAxioms;
 use germanium_ir::termination::{has_nesting, is_instance};
-use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Program, Span};
+use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Program, Span, analysis};
 use rustc_hash::FxHashMap;
 
 use self::axioms::DomainAxioms;
@@ -138,14 +138,15 @@ impl<'p> Context<'p> {
 
     fn executor(&self, horizon: Horizon, Member(kind, index): Member) -> Executor<'_, 'p> {
         let Program { predicates, methods, .. } = self.program;
-        let (annotations, span) = match kind {
+        let (member, annotations) = match kind {
             MemberKind::Function => {
                 let function = self.functions.ordered[index].function;
-                (&function.annotations, function.span)
+                (analysis::Member::Function(function), &function.annotations)
             }
-            MemberKind::Predicate => (&predicates[index].annotations, predicates[index].span),
-            MemberKind::Method => (&methods[index].annotations, methods[index].span),
+            MemberKind::Predicate => (analysis::Member::Predicate(&predicates[index]), &predicates[index].annotations),
+            MemberKind::Method => (analysis::Member::Method(&methods[index]), &methods[index].annotations),
         };
+        let span = member.span();
         // Only the symbols of functions, their promises and domains are seen by others.
         let owner = match horizon {
             Horizon::Function(rank) => 2 + 2 * index as u32 + u32::from(rank != index),
@@ -176,6 +177,7 @@ impl<'p> Context<'p> {
                 }
             }
         }
+        executor.summon(member);
         executor
     }
 }
@@ -214,7 +216,7 @@ impl Executor<'_, '_> {
     }
 
     fn report(mut self, name: &Name, kind: MemberKind, span: Span) -> MemberReport {
-        let options = self.context.options;
+        let (options, testimony) = (self.context.options, self.testify());
         if let (Some(folder), Some(log)) = (&options.smt_log, self.solver.log()) {
             let path = folder.join(format!("{name}.smt2"));
             if let Err(error) = std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, log)) {
@@ -239,6 +241,8 @@ impl Executor<'_, '_> {
             forgiven: forgiven.into_iter().map(|failed| failed.failure).collect(),
             diagnostics: self.findings.diagnostics,
             residual,
+            views: testimony.views,
+            instances: testimony.instances,
             statistics: Statistics {
                 proved,
                 paths: self.findings.paths,

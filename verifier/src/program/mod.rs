@@ -18,6 +18,7 @@ pub(crate) use wands::is_initial_state;
 
 use crate::Options;
 use crate::members::Results;
+use crate::rules::Origins;
 use crate::term::Sort;
 
 pub(crate) struct Context<'p> {
@@ -28,6 +29,7 @@ pub(crate) struct Context<'p> {
     pub functions: Functions<'p>,
     pub resources: Resources,
     pub results: Results<'p>,
+    pub origins: Origins,
     gradual: OnceLock<GradualFacts>,
 }
 
@@ -47,14 +49,24 @@ impl<'p> Context<'p> {
             results: Results::new(program),
             functions,
             members,
+            origins: Origins::default(),
             gradual: OnceLock::new(),
         }
     }
 
     /// All that is known of the program as a whole. It is taken apart without `..`, so that nothing is left out unnoticed.
     pub(crate) fn traits(&self) -> impl Hash + use<> {
-        let Context { precision, functions, resources, gradual: _, program: _, options: _, members: _, results: _ } =
-            self;
+        let Context {
+            precision,
+            functions,
+            resources,
+            gradual: _,
+            program: _,
+            options: _,
+            members: _,
+            results: _,
+            origins: _,
+        } = self;
         let gradual = precision.is_gradual().then(|| self.gradual().clone());
         (gradual, functions.traits(), resources.traits())
     }

@@ -123,6 +123,7 @@ impl<'p> Executor<'_, 'p> {
         if self.context.options.cancellation.is_cancelled() {
             return Err(Stop::Cancelled);
         }
+        self.note_step(body, &mut state, at);
         let (block, next) = (&body.cfg.graph[at.block], Cursor { index: at.index + 1, ..at });
         match (block.instructions.get(at.index), block.branch, body.cfg.successor(at.block, Edge::Always)) {
             (Some(Instruction::Declare(locals)), ..) => {

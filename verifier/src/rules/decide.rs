@@ -50,7 +50,10 @@ impl Executor<'_, '_> {
     fn survive(&mut self, stop: Stop, state: &mut State, env: &Env, goal: Term) -> Result<()> {
         match stop {
             Stop::Failed(failed)
-                if !self.speculating && env.bound.is_empty() && !goal.is_false() && self.errors_left() > 1 =>
+                if !self.speculating
+                    && (env.bound.is_empty() || self.goes_on())
+                    && !goal.is_false()
+                    && self.errors_left() > 1 =>
             {
                 self.findings.failures.push(*failed);
                 state.path.assume(goal);
@@ -139,10 +142,11 @@ impl Executor<'_, '_> {
         let is_application = matches!(site.error, Error::ApplicationPrecondition(_));
         let reason = if is_application { reason.map(without_triggers) } else { reason };
         let mut failure = Failure::new(site.error.clone(), reason, site.span);
-        failure.reason = failure.reason.map(|expr| expr.substitute(&site.arguments));
         failure.blame = site.blame.clone();
         failure.branches = state.trail.sides().map(|side| (side.condition.clone(), side.taken)).collect();
         failure.exhausted = self.solver.exhausted(goal);
+        self.note_failure(state, env, goal, &failure);
+        failure.reason = failure.reason.map(|expr| expr.substitute(&site.arguments));
         if self.context.options.counterexamples && !self.speculating {
             failure.counterexample = self.counterexample(state, goal);
         }

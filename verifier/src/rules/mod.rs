@@ -13,6 +13,7 @@ mod control;
 mod decide;
 mod eval;
 mod exec;
+mod explain;
 mod explore;
 mod hints;
 mod intrinsics;
@@ -35,6 +36,7 @@ use germanium_ir::{Diagnostic, DiagnosticKind, Expr, Local, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::control::Body;
+pub(crate) use self::explain::Origins;
 pub(crate) use self::scope::{branch_conditions, guarded_facts};
 use self::symbols::Symbols;
 use crate::ExhaleMode;
@@ -62,6 +64,8 @@ pub(crate) struct Executor<'c, 'p> {
     evaluated: Vec<quantifier::Evaluated>,
     /// The predicate instances being unfolded by the function under verification, and those around its recursive calls.
     pub unfolded: application::Unfolded,
+    /// Set in a run that answers an inquiry.
+    witness: Option<Box<explain::Witness<'p>>>,
 }
 
 /// What is settled about the member before any rule runs. Rules only read it.
@@ -120,6 +124,7 @@ impl<'c, 'p> Executor<'c, 'p> {
             experience: join::Experience::default(),
             evaluated: Vec::new(),
             unfolded: application::Unfolded::default(),
+            witness: None,
         }
     }
 

@@ -55,6 +55,7 @@ impl Executor<'_, '_> {
         let (body, triggers) =
             self.with_triggers(state, &inner, &variables, binder.triggers, |this, state| body(this, state, &inner))?;
         let term = Term::quantified(binder.quantifier, &variables, &triggers, body.clone(), binder.weight.unwrap_or(1));
+        self.context.note_quantifier(binder.vars, || term.clone());
         let mut goal = goal.filter(|_| !state.path.knows(&term));
         if let Some(expr) = goal {
             // The solver overlooks the terms in conjuncts that it has not yet tried to refute.

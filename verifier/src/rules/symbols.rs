@@ -26,6 +26,10 @@ impl Symbols {
         self.next
     }
 
+    pub(super) fn count(&self) -> u32 {
+        self.next
+    }
+
     pub(super) fn named(&self, name: &Term) -> Option<&Term> {
         self.named.get(name)
     }

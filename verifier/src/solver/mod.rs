@@ -3,6 +3,7 @@
 mod budget;
 mod ledger;
 mod log;
+mod profile;
 mod relevance;
 mod session;
 mod settings;
@@ -14,6 +15,7 @@ use budget::{Limit, Setup};
 use germanium_ir::failure::Exhausted;
 pub(crate) use ledger::Ledger;
 use log::Log;
+pub(crate) use profile::{Label, Profile, Subject, Trace};
 pub(crate) use relevance::Library;
 use session::{Query, Reach, Session};
 pub(crate) use settings::Settings;

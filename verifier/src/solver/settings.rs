@@ -36,7 +36,7 @@ pub fn check_prover_setting(key: &str, value: &str) -> Result<(), String> {
         Some(("smt", "arith.solver")) if value == "6" && z3::full_version().contains(" 4.8.7.") => {
             Err("this version of Z3 crashes with that solver".to_owned())
         }
-        Some(("smt", _)) => Z3::start(false).and_then(|mut z3| z3.set(key, value)),
+        Some(("smt", _)) => Z3::start(false, None).and_then(|mut z3| z3.set(key, value)),
         _ => Err(format!("`{key}` is not one of Z3's `smt` parameters")),
     }
 }

@@ -14,7 +14,7 @@ use z3_sys::*;
 
 use super::budget::Setup;
 use super::settings::{DEFAULTS, of_setup};
-use super::{Answer, Settings};
+use super::{Answer, Label, Settings, Trace};
 use crate::term::{Matching, Op, Role, Signature, Sort, Symbol, Term};
 
 /// What Z3 said when it refused a call.
@@ -28,6 +28,7 @@ pub(super) struct Z3 {
     solver: Z3_solver,
     steps: u32,
     matching: Matching,
+    is_traced: bool,
     terms: FxHashMap<Term, Z3_ast>,
     functions: FxHashMap<Signature, Z3_func_decl>,
     sorts: FxHashMap<Sort, Z3_sort>,
@@ -56,16 +57,17 @@ impl Z3 {
     pub(super) fn start_with(setup: Setup, settings: &Settings) -> Result<Z3, Refusal> {
         /// A solver reads the global parameters as it starts, so none may start while another has changed them.
         static GLOBALS: RwLock<()> = RwLock::new(());
-        let usual = of_setup(Setup::FRUGAL);
+        let settings = &mut settings.clone();
+        let (usual, trace) = (of_setup(Setup::FRUGAL), Trace::file(settings));
         let own = usual.clone().map(|usual| settings.iter().rfind(|it| it.0 == usual.0).cloned().unwrap_or(usual));
         let mut z3 = if own == usual {
             let _shared = GLOBALS.read().unwrap_or_else(PoisonError::into_inner);
-            Z3::start(setup.has_models)?
+            Z3::start(setup.has_models, trace.as_deref())?
         } else {
             let _alone = GLOBALS.write().unwrap_or_else(PoisonError::into_inner);
             set_defaults();
             own.iter().for_each(|(key, value)| z3::set_global_param(key, value));
-            let z3 = Z3::start(setup.has_models);
+            let z3 = Z3::start(setup.has_models, trace.as_deref());
             usual.iter().for_each(|(key, value)| z3::set_global_param(key, value));
             z3?
         };
@@ -77,12 +79,16 @@ impl Z3 {
         Ok(z3)
     }
 
-    pub(super) fn start(models: bool) -> Result<Z3, Refusal> {
+    pub(super) fn start(models: bool, trace: Option<&CStr>) -> Result<Z3, Refusal> {
         set_defaults();
         let failed = || "it did not start".to_owned();
         unsafe {
             let config = Z3_mk_config().ok_or_else(failed)?;
             Z3_set_param_value(config, c"model".as_ptr(), if models { c"true" } else { c"false" }.as_ptr());
+            if let Some(file) = trace {
+                Z3_set_param_value(config, c"trace".as_ptr(), c"true".as_ptr());
+                Z3_set_param_value(config, c"trace_file_name".as_ptr(), file.as_ptr());
+            }
             let raw = Z3_mk_context(config);
             Z3_del_config(config);
             let raw = raw.ok_or_else(failed)?;
@@ -97,6 +103,7 @@ impl Z3 {
                 solver,
                 steps: 0,
                 matching: Matching::AnyWay,
+                is_traced: trace.is_some(),
                 terms,
                 functions,
                 sorts,
@@ -308,7 +315,8 @@ impl Z3 {
             let terms = self.terms(trigger.args())?;
             patterns.push(self.checked(unsafe { Z3_mk_pattern(self.raw, terms.len() as u32, terms.as_ptr()) })?);
         }
-        let (body, name) = (self.term(body)?, self.symbol("q")?);
+        let name = if self.is_traced { &Label::name(term) } else { "q" };
+        let (body, name) = (self.term(body)?, self.symbol(name)?);
         self.checked(unsafe {
             Z3_mk_quantifier_const_ex(
                 self.raw,

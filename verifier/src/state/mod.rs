@@ -46,6 +46,8 @@ pub(crate) struct State {
     /// How many conditional assertions this path has split at, since the outermost expression began.
     pub splits: u32,
     pub trail: Trail,
+    /// In a run that answers an inquiry, the number of the path's last step.
+    pub moment: usize,
     pub recording: Recording,
 }
 

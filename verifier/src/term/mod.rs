@@ -154,6 +154,11 @@ impl Term {
         &self.0.sort
     }
 
+    /// A hash of the structure.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        self.0.hash
+    }
+
     pub(crate) fn signature(&self) -> Option<Signature> {
         let Op::App(symbol) = self.op() else { return None };
         let domain = self.args().iter().map(|arg| arg.sort().clone()).collect();

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use germanium::{DeclarationKind, Diagnostic, Location, Position, Report, Statistics, Verdict};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
+use germanium::{DeclarationKind, Diagnostic, Fix, Location, Position, Report, Statistics, Triggers, Verdict};
 
+use crate::common::explanation;
 use crate::common::terminal::count;
 
 /// A longer line was generated, and is not shown.
@@ -39,34 +40,46 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
     let title = diagnostic.message.split_once(" warning: ").filter(|_| diagnostic.id.ends_with(".warning"));
     let mut group =
         Group::with_title(level.primary_title(title.map_or(&*diagnostic.message, |it| it.1)).id(&diagnostic.id));
-    if let Some(at) = &diagnostic.location {
-        let path = at.file.to_string_lossy();
-        group = match report.source(&at.file).and_then(|source| Some((source, first_line(source, at)?))) {
-            Some((source, range)) => {
-                let excerpt = Snippet::source(source).path(path);
-                group.element(excerpt.annotation(AnnotationKind::Primary.span(range)))
-            }
-            None => {
-                group.element(Origin::path(path).line(at.start.line as usize).char_column(at.start.column as usize))
-            }
-        };
-    }
+    group = excerpt(group, diagnostic.location.as_ref(), report, AnnotationKind::Primary);
     let branches = diagnostic.branches.iter().map(|branch| {
         let line = branch.location.as_ref().map(|at| format!(" (line {})", at.start.line));
         format!("{} is {}{}", branch.condition, branch.holds, line.unwrap_or_default())
     });
-    let values = diagnostic.counterexample.iter().map(|binding| format!("{} = {}", binding.name, binding.value));
-    for (name, lines) in [
-        ("tag", Vec::from_iter(diagnostic.tag.clone())),
-        ("given up", Vec::from_iter(diagnostic.given_up.map(|it| it.advice().to_owned()))),
-        ("path", Vec::from_iter(branches)),
-        ("counterexample", Vec::from_iter(values)),
-    ] {
-        if !lines.is_empty() {
-            group = group.element(Level::NOTE.with_name(name).message(lines.join("\n")));
-        }
+    let (causes, fixes) = diagnostic.explanation.as_ref().map_or((&[][..], &[][..]), |it| (&it.causes, &it.fixes));
+    let mut notes = vec![("tag", Vec::from_iter(diagnostic.tag.clone())), ("path", Vec::from_iter(branches))];
+    notes.extend(causes.iter().filter(|it| it.location.is_none()).map(|it| ("cause", vec![it.text.clone()])));
+    for (name, lines) in notes.into_iter().chain(explanation::notes(diagnostic)).filter(|it| !it.1.is_empty()) {
+        group = group.element(Level::NOTE.with_name(name).message(lines.join("\n")));
     }
-    Renderer::styled().render(&[group]) + "\n\n"
+    let mut groups = vec![group];
+    for cause in causes.iter().filter(|it| it.location.is_some()) {
+        let group = Group::with_title(Level::NOTE.with_name("cause").secondary_title(&cause.text));
+        groups.push(excerpt(group, cause.location.as_ref(), report, AnnotationKind::Context));
+    }
+    groups.extend(fixes.iter().map(|it| help(it, report)));
+    Renderer::styled().render(&groups) + "\n\n"
+}
+
+fn excerpt<'a>(group: Group<'a>, at: Option<&'a Location>, report: &'a Report, kind: AnnotationKind) -> Group<'a> {
+    let Some(at) = at else { return group };
+    let path = at.file.to_string_lossy();
+    match report.source(&at.file).and_then(|source| Some((source, first_line(source, at)?))) {
+        Some((source, range)) => group.element(Snippet::source(source).path(path).annotation(kind.span(range))),
+        None => group.element(Origin::path(path).line(at.start.line as usize).char_column(at.start.column as usize)),
+    }
+}
+
+fn help<'a>(fix: &'a Fix, report: &'a Report) -> Group<'a> {
+    let outcome = if fix.verifies { "" } else { " (other errors remain)" };
+    let title = Group::with_title(Level::HELP.secondary_title(format!("{}{outcome}", fix.title)));
+    fix.insertions
+        .chunk_by(|a, b| (&a.location.file, a.location.start.line) == (&b.location.file, b.location.start.line))
+        .fold(title, |group, line| {
+            let file = &line[0].location.file;
+            let Some(source) = report.source(file) else { return group };
+            let patches = line.iter().filter_map(|it| Some(Patch::new(first_line(source, &it.location)?, &it.text)));
+            group.element(Snippet::source(source).path(file.to_string_lossy()).patches(patches))
+        })
 }
 
 /// The bytes of the location, up to the end of its first line: a whole loop or method would bury the message.
@@ -87,9 +100,7 @@ fn checks(report: &Report) -> String {
     rows.sort_by_key(|row| row.0);
     let mut text = String::new();
     for (location, kind, fact) in rows {
-        let place =
-            location.as_ref().map(|at| format!("{}:{}:{}: ", at.file.display(), at.start.line, at.start.column));
-        writeln!(text, "{}{kind}: {fact}", place.unwrap_or_default()).ok();
+        writeln!(text, "{}{kind}: {fact}", place(location)).ok();
     }
     if text.is_empty() { text } else { text + "\n" }
 }
@@ -138,6 +149,36 @@ pub(super) fn statistics(report: &Report) -> String {
         let (kind, name) = (it.member.kind.name(), &it.member.name);
         let note = if it.cached { " (cached)" } else { "" };
         writeln!(text, "{time:10.1} {solver_time:10.1} {paths:7} {queries:8}  {kind} {name}{note}").ok();
+        for instances in &it.instances {
+            writeln!(
+                text,
+                "{:38}    {} of {}",
+                "",
+                count(instances.count, "instance"),
+                explanation::quantifier(&instances.quantifier)
+            )
+            .ok();
+        }
     }
     text + &format!("{:10.1} in all, by the clock\n\n", milliseconds(report.time))
+}
+
+/// A line for each quantifier whose triggers are inferred.
+pub(super) fn triggers(all: &[Triggers]) -> String {
+    let line = |it: &Triggers| {
+        let sets = if it.sets.is_empty() { "none".to_owned() } else { it.sets.join(" ") };
+        format!("{}inferred triggers: {sets}\n", place(&it.location))
+    };
+    all.iter().map(line).chain((!all.is_empty()).then(|| "\n".to_owned())).collect()
+}
+
+fn place(location: &Option<Location>) -> String {
+    let place = location.as_ref().map(|at| format!("{}:{}:{}: ", at.file.display(), at.start.line, at.start.column));
+    place.unwrap_or_default()
+}
+
+/// The line that says where a run has lost a field, if it has.
+pub(super) fn loss(error: &Diagnostic) -> String {
+    let causes = error.explanation.iter().flat_map(|it| &it.causes);
+    causes.map(|it| format!("{}cause: {}\n", place(&it.location), it.text)).collect()
 }

@@ -21,6 +21,8 @@ pub(super) struct Answer<'r> {
     run: Option<Run<'r>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     members: Option<Vec<Member<'r>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    triggers: Option<Vec<Triggers<'r>>>,
 }
 
 #[derive(Serialize)]
@@ -44,6 +46,8 @@ struct Member<'r> {
     queries: usize,
     ms: f64,
     solver_ms: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    instances: Vec<Quantifier<'r>>,
 }
 
 #[derive(Default, Serialize)]
@@ -62,6 +66,64 @@ pub(super) struct Message<'r> {
     branches: Vec<Branch<'r>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     counterexample: Vec<Binding<'r>>,
+    #[serde(flatten)]
+    explanation: Option<Explanation<'r>>,
+}
+
+#[derive(Serialize)]
+struct Explanation<'r> {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    causes: Vec<Cause<'r>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    held: Option<&'r [String]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certainty: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    instances: Vec<Quantifier<'r>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    matching_loop: Vec<Quantifier<'r>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fixes: Vec<Fix<'r>>,
+}
+
+#[derive(Serialize)]
+struct Cause<'r> {
+    kind: &'static str,
+    text: &'r str,
+    #[serde(flatten)]
+    place: Place<'r>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instance: Option<&'r str>,
+}
+
+#[derive(Serialize)]
+struct Quantifier<'r> {
+    text: &'r str,
+    #[serde(flatten)]
+    place: Place<'r>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Fix<'r> {
+    title: &'r str,
+    verifies: bool,
+    insertions: Vec<Insertion<'r>>,
+}
+
+#[derive(Serialize)]
+struct Insertion<'r> {
+    #[serde(flatten)]
+    place: Place<'r>,
+    text: &'r str,
+}
+
+#[derive(Serialize)]
+struct Triggers<'r> {
+    #[serde(flatten)]
+    place: Place<'r>,
+    sets: &'r [String],
 }
 
 #[derive(Serialize)]
@@ -146,11 +208,17 @@ impl<'r> Answer<'r> {
             exclusions: report.exclusions().into_iter().map(exclusion).collect(),
             run: None,
             members: None,
+            triggers: None,
         }
     }
 
     pub(super) fn with_statistics(self, report: &'r Report) -> Answer<'r> {
-        Answer { members: Some(report.members.iter().map(Member::new).collect()), ..self }
+        Answer { members: Some(report.members.iter().map(|it| Member::new(self.file, it)).collect()), ..self }
+    }
+
+    pub(super) fn with_triggers(self, all: Option<&'r [germanium::Triggers]>) -> Answer<'r> {
+        let one = |it: &'r germanium::Triggers| Triggers { place: Place::new(self.file, &it.location), sets: &it.sets };
+        Answer { triggers: all.map(|all| all.iter().map(one).collect()), ..self }
     }
 
     pub(super) fn with_run(mut self, outcome: &'r Outcome, output: &'r [u8]) -> Answer<'r> {
@@ -187,7 +255,7 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
 }
 
 impl<'r> Member<'r> {
-    fn new(report: &'r MemberReport) -> Member<'r> {
+    fn new(file: &Path, report: &'r MemberReport) -> Member<'r> {
         let statistics = report.statistics;
         Member {
             name: &report.member.name,
@@ -200,6 +268,7 @@ impl<'r> Member<'r> {
             queries: statistics.queries,
             ms: statistics.time.as_micros() as f64 / 1000.0,
             solver_ms: statistics.solver_time.as_micros() as f64 / 1000.0,
+            instances: Quantifier::counted(file, &report.instances),
         }
     }
 }
@@ -222,18 +291,59 @@ impl<'r> Message<'r> {
             given_up: diagnostic.given_up.map(|it| GivenUp { limit: it.name(), advice: it.advice() }),
             branches: diagnostic.branches.iter().map(branch).collect(),
             counterexample: diagnostic.counterexample.iter().map(binding).collect(),
+            explanation: diagnostic.explanation.as_ref().map(|it| Explanation::new(file, it)),
         }
+    }
+}
+
+impl<'r> Explanation<'r> {
+    fn new(file: &Path, it: &'r germanium::Explanation) -> Explanation<'r> {
+        let cause = |it: &'r germanium::Cause| Cause {
+            kind: it.kind.name(),
+            text: &it.text,
+            place: Place::new(file, &it.location),
+            instance: it.instance.as_deref(),
+        };
+        let insertion =
+            |it: &'r germanium::Insertion| Insertion { place: Place::at(file, &it.location), text: &it.text };
+        let fix = |it: &'r germanium::Fix| Fix {
+            title: &it.title,
+            verifies: it.verifies,
+            insertions: it.insertions.iter().map(insertion).collect(),
+        };
+        Explanation {
+            causes: it.causes.iter().map(cause).collect(),
+            held: it.held.as_deref(),
+            certainty: it.certainty.map(|it| it.name()),
+            instances: Quantifier::counted(file, &it.instances),
+            matching_loop: it.matching_loop.iter().map(|it| Quantifier::new(file, it, None)).collect(),
+            fixes: it.fixes.iter().map(fix).collect(),
+        }
+    }
+}
+
+impl<'r> Quantifier<'r> {
+    fn new(file: &Path, it: &'r germanium::Quantifier, count: Option<usize>) -> Quantifier<'r> {
+        Quantifier { text: &it.text, place: Place::new(file, &it.location), count }
+    }
+
+    fn counted(file: &Path, all: &'r [germanium::Instances]) -> Vec<Quantifier<'r>> {
+        all.iter().map(|it| Quantifier::new(file, &it.quantifier, Some(it.count))).collect()
     }
 }
 
 impl<'r> Place<'r> {
     fn new(own_file: &Path, location: &'r Option<Location>) -> Place<'r> {
-        location.as_ref().map_or_else(Place::default, |at| Place {
+        location.as_ref().map_or_else(Place::default, |at| Place::at(own_file, at))
+    }
+
+    fn at(own_file: &Path, at: &'r Location) -> Place<'r> {
+        Place {
             line: at.start.line,
             column: at.start.column,
             end_line: at.end.line,
             end_column: at.end.column,
             file: (at.file != own_file).then(|| at.file.to_string_lossy()),
-        })
+        }
     }
 }

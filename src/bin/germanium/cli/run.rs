@@ -23,6 +23,9 @@ pub(crate) struct Arguments {
     /// Print one line of JSON, with the program's output in it
     #[arg(long)]
     json: bool,
+    /// Give causes, counterexamples and fixes in the JSON too
+    #[arg(long)]
+    explain: bool,
     /// The program's own arguments, which <args> reads
     #[arg(last = true, value_name = "ARGUMENT")]
     own: Vec<OsString>,
@@ -37,7 +40,8 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
     let (named, own) = arguments.own.split_at(usize::from(arguments.files.is_empty()));
     let files = Vec::from_iter(arguments.files.iter().cloned().chain(named.iter().map(PathBuf::from)));
     let input = arguments.earlier.program(&files)?;
-    let options = arguments.settings.options()?;
+    let mut options = arguments.settings.options()?;
+    options.explanations = arguments.explain;
     if arguments.json {
         return Ok(run_for_json(&input, &options, arguments.checks, own));
     }
@@ -48,7 +52,7 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
 /// Verifies the program and weaves in its checks. Warnings and errors go to standard error.
 pub(super) fn compile(input: &Input, options: &Options, checks: Checks) -> Option<Executable> {
     let mut options = options.clone();
-    options.counterexamples = true;
+    (options.counterexamples, options.explanations) = (true, true);
     let compiled = germanium::compile(input, &options, checks.into());
     terminal::complain(&match &compiled {
         Ok(executable) => human::diagnostics(executable.report()),
@@ -57,7 +61,7 @@ pub(super) fn compile(input: &Input, options: &Options, checks: Checks) -> Optio
     compiled.ok()
 }
 
-/// Prints what a native program would, byte for byte.
+/// Prints what a native program would, byte for byte, and then where a field was lost.
 fn run_for_people(executable: &Executable, own: &[OsString], cancellation: &Cancellation) -> Status {
     let mut screen =
         Screen { stream: BufWriter::new(io::stdout()), eager: io::stdout().is_terminal(), open_line: false };
@@ -69,7 +73,9 @@ fn run_for_people(executable: &Executable, own: &[OsString], cancellation: &Canc
             let lines: String = results.iter().map(|result| format!("{result}\n")).collect();
             terminal::emit(&if screen.open_line { format!("\n{lines}") } else { lines });
         }
-        Outcome::CheckFailed(stop) | Outcome::RuntimeError(stop) => drop(write!(io::stderr(), "{stop}")),
+        Outcome::CheckFailed(stop) | Outcome::RuntimeError(stop) => {
+            drop(write!(io::stderr(), "{stop}{}", human::loss(&stop.error)))
+        }
         _ => terminal::complain(&format!("error: {}\n", json::RUN_TIMEOUT)),
     }
     status(&outcome)

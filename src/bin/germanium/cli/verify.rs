@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use germanium::{Input, Options, Shard};
+use germanium::{Input, Options, Shard, Triggers};
 
 use super::progress::Progress;
 use super::{files, human, json};
@@ -19,9 +19,15 @@ pub(crate) struct Arguments {
     /// Print one line of JSON for each file
     #[arg(long)]
     json: bool,
-    /// Give counterexamples in the JSON too
+    /// Give causes, counterexamples and fixes in the JSON too
+    #[arg(long, visible_alias = "counterexamples")]
+    explain: bool,
+    /// Give no causes, counterexamples or fixes, which take time after a failure
+    #[arg(long, conflicts_with = "explain")]
+    brief: bool,
+    /// Show the triggers that are inferred
     #[arg(long)]
-    counterexamples: bool,
+    triggers: bool,
     /// Look for up to this many errors in each member; 0 is no limit
     #[arg(long, value_name = "N", default_value_t = 1)]
     errors: usize,
@@ -31,7 +37,7 @@ pub(crate) struct Arguments {
     /// Verify only the Kth of N shares of each program's members
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// Show the time, paths and solver queries of each member
+    /// Show the time, paths and solver queries of each member, and the instances of each quantifier
     #[arg(long)]
     stats: bool,
     /// Write an SMT-LIB script here for each member that needs the solver
@@ -59,12 +65,13 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
     let verify = |(input, smt_log): &(&Input, Option<PathBuf>)| {
         let mut options = options.clone();
         options.smt_log.clone_from(smt_log);
-        progress.verify(input, &options)
+        let triggers = arguments.triggers.then(|| germanium::triggers(input, &options).unwrap_or_default());
+        (progress.verify(input, &options), triggers)
     };
     let mut verdicts = Vec::new();
-    files::in_order(&jobs, at_a_time, verify, |(input, _), report| {
+    files::in_order(&jobs, at_a_time, verify, |(input, _), (report, triggers)| {
         verdicts.push(report.verdict);
-        progress.suspend(|| arguments.print(input.path(), &report));
+        progress.suspend(|| arguments.print(input.path(), &report, triggers.as_deref()));
     });
     drop(progress);
     if inputs.len() > 1 && !arguments.json {
@@ -80,7 +87,9 @@ pub(super) fn main(arguments: &Arguments) -> Exit {
 impl Arguments {
     fn options(&self) -> Result<Options, String> {
         let mut options = self.settings.options()?;
-        options.counterexamples = self.counterexamples || !self.json;
+        options.explanations = self.explain || !(self.json || self.brief);
+        (options.counterexamples, options.keep_going) = (options.explanations, true);
+        options.count_instances = self.stats && options.explanations;
         options.errors_to_report = self.errors;
         options.select.clone_from(&self.select);
         self.methods.apply(&mut options);
@@ -89,13 +98,15 @@ impl Arguments {
         Ok(options)
     }
 
-    fn print(&self, file: &Path, report: &germanium::Report) {
+    fn print(&self, file: &Path, report: &germanium::Report, triggers: Option<&[Triggers]>) {
         if self.json {
-            let answer = json::Answer::new(file, report);
+            let answer = json::Answer::new(file, report).with_triggers(triggers);
             terminal::emit(&if self.stats { answer.with_statistics(report) } else { answer }.line());
         } else {
             let statistics = if self.stats { human::statistics(report) } else { String::new() };
-            terminal::show(&(statistics + &human::report(file, report)));
+            terminal::show(
+                &(human::triggers(triggers.unwrap_or_default()) + &statistics + &human::report(file, report)),
+            );
         }
     }
 }

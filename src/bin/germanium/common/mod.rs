@@ -1,5 +1,6 @@
 //! What the command line and the servers share. It knows none of them.
 
+pub(crate) mod explanation;
 pub(crate) mod memory;
 pub(crate) mod settings;
 pub(crate) mod silicon;

@@ -3,14 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::hash::Hash;
 
-use germanium::{MemberReport, Outline, Report, Verdict};
+use germanium::{Explanation, Fix, MemberReport, Outline, Report, Verdict};
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, InlayHint, Location, Position, Range, Uri,
 };
+use serde_json::{Value, json};
 
 use super::files::{File, file_name};
 use super::run::{Progress, Run};
 use super::text::Edit;
+use crate::common::explanation;
 
 /// Each member keeps its findings until newer ones come, so that they do not flicker while it is verified again.
 #[derive(Default)]
@@ -31,6 +33,8 @@ struct Member {
 struct Mark {
     uri: Uri,
     diagnostic: Diagnostic,
+    /// Code actions. They were verified on one text, so any edit takes them away.
+    actions: Vec<Value>,
 }
 
 /// Finds the places that a run names, in the texts as they are now.
@@ -84,7 +88,8 @@ impl Findings {
     pub(super) fn shift(&mut self, edited: &Uri, edit: Edit) {
         let hints = self.members.values_mut().flat_map(|it| &mut it.hints);
         hints.filter(|(uri, _)| uri == edited).for_each(|(_, hint)| edit.shift_end(&mut hint.position));
-        for Mark { uri, diagnostic } in self.members.values_mut().flat_map(|it| &mut it.marks).chain(&mut self.general)
+        for Mark { uri, diagnostic, .. } in
+            self.members.values_mut().flat_map(|it| &mut it.marks).chain(&mut self.general)
         {
             let related = diagnostic.related_information.iter_mut().flatten().map(|it| &mut it.location);
             let places = related.map(|at| (&at.uri, &mut at.range)).chain([(&*uri, &mut diagnostic.range)]);
@@ -94,6 +99,15 @@ impl Findings {
 
     pub(super) fn forget_verdicts(&mut self) {
         self.members.values_mut().for_each(|member| member.summary = None);
+        let marks = self.members.values_mut().flat_map(|it| &mut it.marks).chain(&mut self.general);
+        marks.for_each(|mark| mark.actions.clear());
+    }
+
+    /// Those of the diagnostics on the lines of a range.
+    pub(super) fn actions(&self, uri: &Uri, range: Range) -> Vec<Value> {
+        let is_met = |own: Range| own.start.line <= range.end.line && range.start.line <= own.end.line;
+        let marks = self.marks().filter(|mark| mark.uri == *uri && is_met(mark.diagnostic.range));
+        in_order(marks.flat_map(|mark| &mark.actions), |_| Position::new(0, 0))
     }
 
     pub(super) fn forget_diagnostics(&mut self, uri: &Uri) {
@@ -131,6 +145,10 @@ fn in_order<'a, T: Eq + Hash + Clone + 'a>(items: impl Iterator<Item = &'a T>, p
     items
 }
 
+fn capitalised(text: &str) -> String {
+    text.split_at_checked(1).map_or_else(String::new, |(first, rest)| first.to_uppercase() + rest)
+}
+
 fn summary(report: &MemberReport) -> String {
     match (report.verdict, report.statistics.proved, report.checks.len()) {
         (Verdict::Verified, proved, 0) => format!("Verified: {proved} proved."),
@@ -156,13 +174,19 @@ impl Places<'_> {
             related.splice(..0, self.related(at, message.clone()));
             message = format!("In {}, line {}: {message}", file_name(&at.file), at.start.line);
         }
-        if let Some(limit) = it.given_up {
-            message += &format!("\nThe proof was given up. {}", limit.advice());
+        let none = Explanation::default();
+        let Explanation { causes, instances, fixes, .. } = it.explanation.as_deref().unwrap_or(&none);
+        for cause in causes {
+            let line = cause.location.as_ref().map(|at| format!(" (line {})", at.start.line));
+            message += &format!("\nCause: {}{}", cause.text, line.unwrap_or_default());
+            related.extend(cause.location.as_ref().and_then(|at| self.related(at, cause.text.clone())));
         }
-        if !it.counterexample.is_empty() {
-            let values = Vec::from_iter(it.counterexample.iter().map(|it| format!("{} = {}", it.name, it.value)));
-            message += &format!("\nCounterexample: {}", values.join(", "));
+        for (name, lines) in explanation::notes(it) {
+            message += &format!("\n{}: {}", capitalised(name), lines.join(", "));
         }
+        let busiest = instances.iter().filter_map(|it| Some((it.quantifier.location.as_ref()?, it.count)));
+        related.extend(busiest.filter_map(|(at, count)| self.related(at, format!("{count} instances"))));
+        message.extend(fixes.iter().map(|fix| format!("\nHelp: {}", fix.title)));
         let first_line = || (self.run.root.clone(), Range::new(Position::new(0, 0), Position::new(1, 0)));
         let Location { uri, range } = self.first_line(place.unwrap_or_else(first_line));
         let diagnostic = Diagnostic {
@@ -174,7 +198,18 @@ impl Places<'_> {
             related_information: Some(related),
             ..Diagnostic::default()
         };
-        Mark { uri, diagnostic }
+        let actions = fixes.iter().filter_map(|fix| self.action(fix, &diagnostic)).collect();
+        Mark { uri, diagnostic, actions }
+    }
+
+    fn action(&self, fix: &Fix, diagnostic: &Diagnostic) -> Option<Value> {
+        let mut changes: BTreeMap<String, Vec<Value>> = BTreeMap::new();
+        for insertion in &fix.insertions {
+            let (file, range) = self.find(&insertion.location).filter(|_| self.edits.is_empty())?;
+            changes.entry(file.uri.to_string()).or_default().push(json!({"range": range, "newText": insertion.text}));
+        }
+        let (title, edit) = (capitalised(&fix.title), json!({"changes": changes}));
+        Some(json!({"title": title, "kind": "quickfix", "diagnostics": [diagnostic], "edit": edit}))
     }
 
     fn hints(&self, report: &MemberReport) -> Vec<(Uri, InlayHint)> {

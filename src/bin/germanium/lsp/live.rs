@@ -69,6 +69,10 @@ impl Mode for Live {
         }
     }
 
+    fn options(&self) -> &Options {
+        &self.options
+    }
+
     fn edited(&mut self, uri: &Uri, _: &[Edit], workspace: &mut Workspace) {
         self.followers.entry(uri.clone()).or_default().turn_away(&mut workspace.client);
     }

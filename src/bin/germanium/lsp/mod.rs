@@ -7,6 +7,7 @@ mod client;
 mod document;
 mod files;
 mod findings;
+mod hover;
 pub(crate) mod ide;
 pub(crate) mod live;
 mod navigation;
@@ -17,7 +18,7 @@ mod text;
 mod transport;
 mod workspace;
 
-use lsp_server::Message;
+use lsp_server::{Message, RequestId};
 
 use self::run::Progress;
 use self::transport::Garbage;
@@ -29,4 +30,6 @@ enum Event {
     Closed,
     /// News from the run with this number.
     Progress(u64, Progress),
+    /// The result of a request that was worked on in the background.
+    Answer(RequestId, serde_json::Value),
 }

@@ -9,11 +9,29 @@ use super::client::Capabilities;
 use super::document::Document;
 use super::symbols::{Kind, Symbol};
 
-pub(super) fn hover(document: &Document, position: Position, editor: Capabilities) -> Option<Hover> {
-    let (range, symbols) = document.symbols.resolve(&document.file.text, position)?;
-    let sections = Vec::from_iter(symbols.into_iter().map(|symbol| describe(symbol, document, editor)));
-    let kind = if editor.prefers_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
-    Some(Hover { range: Some(range), contents: MarkupContent { kind, value: sections.join("\n\n---\n\n") }.into() })
+/// The parts of a hover, and the text that it is about.
+#[derive(Default)]
+pub(super) struct Sections {
+    pub(super) texts: Vec<String>,
+    pub(super) range: Option<Range>,
+}
+
+impl Sections {
+    pub(super) fn hover(self, editor: Capabilities) -> Option<Hover> {
+        let kind = if editor.prefers_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+        let contents = MarkupContent { kind, value: self.texts.join("\n\n---\n\n") }.into();
+        (!self.texts.is_empty()).then_some(Hover { range: self.range, contents })
+    }
+}
+
+/// What a hover says of the name at a position.
+pub(super) fn declarations(document: &Document, position: Position, editor: Capabilities) -> Sections {
+    document.symbols.resolve(&document.file.text, position).map_or_else(Sections::default, |(range, symbols)| {
+        Sections {
+            texts: symbols.into_iter().map(|symbol| describe(symbol, document, editor)).collect(),
+            range: Some(range),
+        }
+    })
 }
 
 fn describe(symbol: &Symbol, document: &Document, editor: Capabilities) -> String {

@@ -10,6 +10,9 @@ use super::document::Document;
 use super::files::{File, Files};
 use crate::common::memory;
 
+/// For each member, unless the settings ask for several themselves.
+const ERRORS: usize = 5;
+
 /// Dropping it cancels the work.
 pub(super) struct Run {
     pub(super) number: u64,
@@ -42,12 +45,12 @@ impl Run {
         mut options: Options,
         events: mpsc::Sender<Event>,
     ) -> Run {
-        let input = Input::file(&document.file.path).with_language(document.language);
-        // Two URIs may name one file, and then the document's own text counts.
-        let open = files.0.iter().chain([&document.file]);
-        let input = open.fold(input, |input, file| input.with_overlay(&file.path, file.text.as_str()));
-        let cancellation = Cancellation::default();
-        (options.cancellation, options.counterexamples) = (cancellation.clone(), true);
+        let (input, cancellation) = (input(document, &files), Cancellation::default());
+        (options.cancellation, options.counterexamples) = (cancellation.clone(), false);
+        (options.explanations, options.keep_going) = (true, true);
+        if options.errors_to_report == 1 {
+            options.errors_to_report = ERRORS;
+        }
         thread::spawn(move || work(&input, &options, depth, |it| drop(events.send(Event::Progress(number, it)))));
         Run { number, root: document.file.clone(), files, cancellation }
     }
@@ -62,6 +65,14 @@ impl Drop for Run {
     fn drop(&mut self) {
         self.cancel();
     }
+}
+
+/// The document and the other open files, as the editor has them.
+pub(super) fn input(document: &Document, files: &Files) -> Input {
+    let input = Input::file(&document.file.path).with_language(document.language);
+    // Two URIs may name one file, and then the document's own text counts.
+    let open = files.0.iter().chain([&document.file]);
+    open.fold(input, |input, file| input.with_overlay(&file.path, file.text.as_str()))
 }
 
 fn work(input: &Input, options: &Options, depth: Depth, tell: impl Fn(Progress)) {

@@ -4,6 +4,7 @@ use std::io::{BufReader, Read, Write};
 use std::sync::mpsc;
 use std::thread;
 
+use germanium::{Cancellation, Options};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
 use lsp_types::{
     DefinitionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
@@ -20,7 +21,7 @@ use super::run::Progress;
 use super::text::Edit;
 use super::transport::{self, Garbage};
 use super::workspace::Workspace;
-use super::{Event, navigation};
+use super::{Event, hover, navigation};
 use crate::common::{Exit, Status};
 
 /// What sets the two servers apart: when they verify, how they show the findings, and their own messages.
@@ -32,6 +33,9 @@ pub(super) trait Mode {
     fn catch_up(&mut self, workspace: &mut Workspace);
 
     fn hear(&mut self, number: u64, progress: Progress, workspace: &mut Workspace);
+
+    /// How documents are verified at present.
+    fn options(&self) -> &Options;
 
     fn edited(&mut self, uri: &Uri, edits: &[Edit], workspace: &mut Workspace);
 
@@ -54,6 +58,8 @@ struct Server<M> {
     phase: Phase,
     workspace: Workspace,
     mode: M,
+    /// Ends the work on the last hover.
+    hovering: Cancellation,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +77,7 @@ pub(super) fn serve<M: Mode + Send + 'static>(
 ) -> Exit {
     let (sender, events) = mpsc::channel();
     let workspace = Workspace::new(Client::new(output), sender.clone());
-    let server = Server { phase: Phase::Uninitialized, workspace, mode };
+    let server = Server { phase: Phase::Uninitialized, workspace, mode, hovering: Cancellation::default() };
     let no_thread = |error| format!("no thread could be started: {error}");
     thread::Builder::new().spawn(move || listen(input, M::FORGIVES_HEADERS, &sender)).map_err(no_thread)?;
     let serving = thread::Builder::new().spawn(move || server.run(&events));
@@ -116,6 +122,7 @@ impl<M: Mode> Server<M> {
                 Event::Message(Message::Notification(_)) => {}
                 Event::Garbage(garbage) => self.workspace.client.refuse(&garbage),
                 Event::Progress(number, progress) => self.mode.hear(number, progress, &mut self.workspace),
+                Event::Answer(id, result) => self.workspace.client.respond(id, Ok(result)),
                 Event::Closed => break,
             }
         }
@@ -131,7 +138,11 @@ impl<M: Mode> Server<M> {
             (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "The server has shut down."),
             (_, "initialize") => refuse(ErrorCode::InvalidRequest, "The server is initialized already."),
             (_, "shutdown") => Ok(self.shut_down()),
-            (_, "textDocument/hover") => parse(params).map(|it| self.hover(it)),
+            (_, "textDocument/hover") => match parse(params) {
+                Ok(params) => return self.hover(id, params),
+                Err(failure) => Err(failure),
+            },
+            (_, "textDocument/codeAction") => self.code_actions(completed(params)),
             (_, "textDocument/definition") => parse(params).map(|it| self.definition(it)),
             (_, "textDocument/documentSymbol") => parse(params).map(|it| self.outline(it)),
             (_, "textDocument/inlayHint") => match parse(completed(params)) {
@@ -158,6 +169,7 @@ impl<M: Mode> Server<M> {
             capabilities: ServerCapabilities {
                 text_document_sync: Some(sync.into()),
                 hover_provider: Some(true.into()),
+                code_action_provider: Some(true.into()),
                 definition_provider: Some(true.into()),
                 document_symbol_provider: Some(true.into()),
                 inlay_hint_provider: Some(true.into()),
@@ -172,8 +184,20 @@ impl<M: Mode> Server<M> {
         Value::Null
     }
 
-    fn hover(&mut self, HoverParams { text_document_position_params: at, .. }: HoverParams) -> Value {
-        self.navigate(&at.text_document.uri, |document, can| navigation::hover(document, at.position, can))
+    fn hover(&mut self, id: RequestId, HoverParams { text_document_position_params: at, .. }: HoverParams) {
+        let (files, events) = (self.workspace.files(), self.workspace.events.clone());
+        let (editor, options) = (self.workspace.client.capabilities, self.mode.options().clone());
+        let Some(document) = self.workspace.with_symbols(&at.text_document.uri) else {
+            return self.workspace.client.respond(id, Ok(Value::Null));
+        };
+        let question = hover::Question { id, position: at.position, editor, options };
+        std::mem::replace(&mut self.hovering, hover::answer(question, document, &files, events)).cancel();
+    }
+
+    fn code_actions(&self, params: Value) -> Answer {
+        // Of the request, only what that for inlay hints has too matters.
+        let InlayHintParams { text_document: it, range, .. } = parse(params)?;
+        Ok(self.workspace.documents.values().flat_map(|document| document.findings.actions(&it.uri, range)).collect())
     }
 
     fn definition(&mut self, DefinitionParams { text_document_position_params: at, .. }: DefinitionParams) -> Value {

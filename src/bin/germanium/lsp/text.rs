@@ -84,6 +84,12 @@ impl Text {
         Range { start: convert(location.start), end: convert(location.end) }
     }
 
+    /// The position as the verifier counts.
+    pub(super) fn position_of(&self, position: Position) -> germanium::Position {
+        let before = &self.string[self.line(position.line as usize).0..self.offset(position)];
+        germanium::Position { line: position.line.saturating_add(1), column: before.chars().count() as u32 + 1 }
+    }
+
     /// The part of the range that is on its first line.
     pub(super) fn first_line(&self, range: Range) -> Range {
         let (start, line) = self.line(range.start.line as usize);

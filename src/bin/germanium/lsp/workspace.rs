@@ -17,7 +17,7 @@ use super::text::Edit;
 pub(super) struct Workspace {
     pub(super) client: Client,
     pub(super) documents: FxHashMap<Uri, Document>,
-    events: mpsc::Sender<Event>,
+    pub(super) events: mpsc::Sender<Event>,
     runs_started: u64,
 }
 

@@ -45,6 +45,9 @@ type Path = Result<(State, Cursor)>;
 impl<'p> Executor<'_, 'p> {
     /// Explores all paths from those that `start` gives, and records their failures.
     pub(crate) fn explore(&mut self, body: &Body<'p>, start: impl Fn(&mut Self) -> Forked<Cursor>) {
+        if self.walks_to_statement(body, &start) {
+            return;
+        }
         let shape = Shape::of(self.context, body, self.is_gradual());
         let mut proved = Place::default();
         let all_at_once =

@@ -33,7 +33,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn step_after(&mut self, proved: Place, body: &Body<'p>, state: State, at: Cursor) -> Forked<Cursor> {
         // A gradual attempt pays with checks for what it does not prove, and those are dropped with it.
         self.replay.is_proved = Place::of(body, at) < proved && !self.is_gradual();
-        let successors = self.step(body, state, at);
+        let successors = self.step_on(body, state, at);
         self.replay.is_proved = false;
         successors
     }

@@ -37,6 +37,7 @@ impl State {
 impl Executor<'_, '_> {
     /// SConsumeAcc, SConsumePredicate and their failures, extended to fractions and wands. Returns the snapshot.
     pub(crate) fn take(&mut self, state: &mut State, env: &Env, access: &Access) -> Result<Term> {
+        self.note_need(env, access);
         let needed = access.amount.term.is_positive();
         if state.path.refutes(&needed) {
             return Ok(Term::unit());

@@ -10,8 +10,7 @@ use germanium_ir::failure::Reason;
 use germanium_ir::{Expr, ExprKind, Part, Quantifier};
 pub(crate) use remove::Demand;
 
-use self::family::Family;
-pub(crate) use self::family::Written;
+pub(crate) use self::family::{Family, Written};
 pub(crate) use self::steps::Moments;
 use super::permissions::parts;
 use super::quantifier::Binder;
@@ -76,7 +75,8 @@ impl<'c> Executor<'c, '_> {
             return Err(unsupported(part.leaf.span(), "This shape of quantified permission is not supported."));
         }
         let written = Written { vars: &part.vars(), triggers: &part.triggers(), steps: &part.steps, access: part.leaf };
-        self.eval_family(state, env, written, moments)
+        let family = self.eval_family(state, env, written, moments)?;
+        Ok(family.inspect(|family| self.note_family(env, part, family)))
     }
 
     /// Proves the part too, if it belongs to a `goal`.
@@ -139,6 +139,7 @@ impl<'c> Executor<'c, '_> {
                 map.apply(Builtin::Index, &family.args).mention(),
             ));
         }
+        self.note_chunk(&map, &image.perm);
         let chunk = QuantifiedChunk { perm: image.perm, map, anchors: family.anchors().into() };
         self.add_quantified(state, resource, chunk);
         Ok(())

@@ -83,6 +83,10 @@ impl Mode for Session {
         self.work = Some(Work { verification: Some(verification), ..work });
     }
 
+    fn options(&self) -> &Options {
+        &self.options
+    }
+
     fn edited(&mut self, uri: &Uri, edits: &[Edit], workspace: &mut Workspace) {
         if let Some(work) = &mut self.work {
             work.edits.extend(edits.iter().map(|&edit| (uri.clone(), edit)));
