@@ -23,10 +23,11 @@ TOKEN = re.compile(rf"(?<![\w$'])(?:{MEMBER}|requires|ensures|decreases)(?![\w$'
 
 
 def signatures(text: str) -> list[tuple[list[tuple[int, int]], int]]:
-    """For each method with a body, where its `requires` clauses are, and where the body starts."""
+    """For each method with a body, where its `requires` clauses are, and where its contract starts."""
     found: list[tuple[list[tuple[int, int]], int]] = []
     clauses: list[tuple[int, int]] | None = None
     start: int | None = None
+    contract: int | None = None
     depth = 0
     for token in TOKEN.finditer(text):
         word = token.group()
@@ -34,10 +35,11 @@ def signatures(text: str) -> list[tuple[list[tuple[int, int]], int]]:
             if clauses is not None and start is not None:
                 clauses.append((start, token.start()))
             start = token.start() if word == "requires" else None
+            contract = contract or token.start()
             if word == "{" and clauses is not None:
-                found.append((clauses, token.start()))
+                found.append((clauses, contract))
             if word not in ("requires", "ensures", "decreases"):
-                clauses = [] if word == "method" else None
+                clauses, contract = [] if word == "method" else None, None
         depth += (word in "([{") - (word in ")]}")
     return found
 
@@ -46,11 +48,10 @@ def weakened(text: str) -> str | None:
     methods = signatures(text)
     if not methods:
         return None
-    clauses, body = next((method for method in methods if method[0]), methods[0])
-    text = f"{text[:body]} requires ? {text[body:]}"
+    clauses, contract = next((method for method in methods if method[0]), methods[0])
     for start, end in reversed(clauses):
         text = text[:start] + "\n" * text.count("\n", start, end) + text[end:]
-    return text
+    return f"{text[:contract]} requires ? {text[contract:]}"
 
 
 def verify(germanium: str, file: Path, timeout: int) -> dict[str, Any]:
@@ -84,7 +85,8 @@ def main() -> None:
             outcome = answer["verdict"]
             if outcome != "verified":
                 error = answer["errors"][0] if answer["errors"] else {}
-                outcome += ": " + error.get("message" if outcome == "unsupported" else "id", "")
+                cause = error.get("message" if outcome == "unsupported" else "id", "")
+                outcome += ": " + cause.rsplit(" (", 1)[0]
                 print(f"{file.relative_to(copy)}:{error.get('line', '')} {outcome}", flush=True)
                 if options.keep:
                     options.keep.mkdir(parents=True, exist_ok=True)

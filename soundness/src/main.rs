@@ -20,8 +20,21 @@ enum Command {
         #[arg(long, value_name = "N", default_value_t = 200)]
         native_every: u64,
     },
+    /// Test the same on Viper with `old`, functions, fractions and quantifiers
+    GradualViper {
+        #[command(flatten)]
+        run: Run,
+        /// Also compile the programs of every Nth seed with `cc`
+        #[arg(long, value_name = "N", default_value_t = 200)]
+        native_every: u64,
+    },
     /// Print the GVL_C0 or C0 programs of one seed
-    Show { seed: u64 },
+    Show {
+        seed: u64,
+        /// Print those of `gradual-viper` instead
+        #[arg(long)]
+        viper: bool,
+    },
     /// Test a property on generated Viper
     Viper {
         #[command(flatten)]
@@ -78,12 +91,14 @@ struct Run {
 
 fn main() -> ExitCode {
     on_worker(|| match Command::parse() {
-        Command::Gradual { run, native_every } => run.search(|seed, tally| {
-            let native = (seed + 1).checked_rem(native_every) == Some(0);
-            gradual::examine(seed, gradual::Settings { native, shrink: !run.no_shrink }, tally)
-        }),
-        Command::Show { seed } => {
-            let (texts, ending) = gradual::programs(seed);
+        Command::Gradual { run, native_every } => {
+            run.search(|seed, tally| gradual::examine(seed, run.settings(seed, native_every), tally))
+        }
+        Command::GradualViper { run, native_every } => {
+            run.search(|seed, tally| gradual::viper::examine(seed, run.settings(seed, native_every), tally))
+        }
+        Command::Show { seed, viper } => {
+            let (texts, ending) = if viper { (gradual::viper::programs(seed), "vpr") } else { gradual::programs(seed) };
             texts.iter().enumerate().for_each(|(index, text)| println!("// {seed}-{index}.{ending}\n{text}"));
             ExitCode::SUCCESS
         }
@@ -160,6 +175,10 @@ fn write_viper(folder: &Path, first: u64, end: u64) -> Result<ExitCode, String> 
 }
 
 impl Run {
+    fn settings(&self, seed: u64, native_every: u64) -> gradual::Settings {
+        gradual::Settings { native: (seed + 1).checked_rem(native_every) == Some(0), shrink: !self.no_shrink }
+    }
+
     fn search(&self, examine: impl Fn(u64, &mut Tally) -> Result<(), Violation>) -> ExitCode {
         let (mut tally, mut violations, mut seed) = (Tally::default(), 0, self.seed);
         while tally.get("programs") < self.programs && violations < self.violations {

@@ -3,6 +3,7 @@
 use germanium_soundness::{Property, Tally, Violation, gradual, on_worker, viper};
 
 const GRADUAL_SEEDS: u64 = 200;
+const GRADUAL_VIPER_SEEDS: u64 = 60;
 const REFUTATION_SEEDS: u64 = 160;
 const PERMUTING_SEEDS: u64 = 24;
 const RENAMING_SEEDS: u64 = 32;
@@ -26,6 +27,26 @@ fn generated_gradual_programs_are_sound_and_keep_the_guarantee() {
             ("programs: verified, and failed a check", 10),
         ],
     );
+    assert!(tally.get("runs: compared with a native one") > 0, "{tally}");
+}
+
+#[test]
+fn generated_gradual_viper_is_sound_and_keeps_the_guarantee() {
+    let settings = |seed| gradual::Settings { native: seed % 30 == 0, shrink: true };
+    let tally = search(GRADUAL_VIPER_SEEDS, |seed, tally| gradual::viper::examine(seed, settings(seed), tally));
+    assert_shares(
+        &tally,
+        "programs",
+        &[
+            ("programs: verified", 80),
+            ("programs: verified, and failed a check", 20),
+            ("programs: with `old`", 25),
+            ("programs: with functions", 25),
+            ("programs: with fractions", 25),
+            ("programs: with quantifiers", 25),
+        ],
+    );
+    assert!(2 * tally.get("runs: failed a check") < tally.get("runs"), "{tally}");
     assert!(tally.get("runs: compared with a native one") > 0, "{tally}");
 }
 
@@ -98,7 +119,19 @@ fn weakening_a_postcondition_of_false_can_bring_an_error() {
             int main() {{ return get(alloc(int)); }}"
         )
     };
-    let result = on_worker(|| gradual::check_weakenings(true, &[with("false"), with("?")], &mut Tally::default()));
+    let mut tally = Tally::default();
+    on_worker(|| gradual::check_weakenings(true, &[with("false"), with("?")], &mut tally)).unwrap();
+    assert_eq!(tally.get("runs: lost to the limit of the static guarantee"), 1);
+}
+
+#[test]
+fn any_other_error_after_weakening_is_a_violation() {
+    let with = |requires: &str| {
+        format!(
+            "int get(int* p) /*@ requires {requires}; @*/ {{ return *p; }} int main() {{ return get(alloc(int)); }}"
+        )
+    };
+    let result = on_worker(|| gradual::check_weakenings(true, &[with("acc(*p)"), with("true")], &mut Tally::default()));
     assert_eq!(result.unwrap_err().property, Property::StaticGuarantee);
 }
 

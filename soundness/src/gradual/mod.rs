@@ -9,6 +9,7 @@ mod print;
 mod properties;
 mod shrink;
 mod syntax;
+pub mod viper;
 mod visit;
 mod weaken;
 

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use germanium_ir::Name;
 use germanium_ir::residual::Action;
+use germanium_ir::{Expr, Name};
 use germanium_runtime::{Checks, Outcome, StopKind};
 use germanium_translate::Language;
 use germanium_verifier::MemberReport;
@@ -48,6 +48,8 @@ struct Trial<'t> {
     errors: BTreeMap<Name, String>,
     /// How the run of each verified driver ended.
     runs: BTreeMap<Name, Outcome>,
+    /// What each member leaves to run time, and for each such check whether its path refutes it.
+    checks: BTreeMap<Name, Vec<(Expr, bool)>>,
 }
 
 impl<'t> Trial<'t> {
@@ -70,7 +72,12 @@ impl<'t> Trial<'t> {
         if let Some(driver) = runs.keys().next().filter(|_| native) {
             native_agreement(&mut subject, driver, tally).map_err(with_text)?;
         }
-        let trial = Trial { text, errors, runs };
+        let checks_of = |member: &MemberReport| {
+            let is_refuted = |span| member.failures.first().is_some_and(|failure| failure.span == span);
+            let checks = member.residual.checks().map(|(.., check)| (check.subject.clone(), is_refuted(check.span)));
+            (member.name.clone(), checks.collect())
+        };
+        let trial = Trial { text, errors, runs, checks: subject.members.iter().map(checks_of).collect() };
         trial.count(&subject, tally);
         Ok(trial)
     }
@@ -132,6 +139,10 @@ fn gradual_guarantee(stronger: &Trial, weaker: &Trial, tally: &mut Tally) -> Res
         tally.count("runs: compared with a weakening's");
         let Some(after) = weaker.runs.get(driver) else {
             let error = weaker.errors.iter().find(|(member, _)| !is_driver(member) || *member == driver);
+            if error.is_some_and(|(member, _)| is_on_a_new_path(stronger, weaker, member)) {
+                tally.count("runs: lost to the limit of the static guarantee");
+                continue;
+            }
             return violated(Property::StaticGuarantee, error.map_or(String::new(), |(_, error)| error.clone()));
         };
         if matches!(before, Outcome::Returned(_)) && before != after {
@@ -142,6 +153,13 @@ fn gradual_guarantee(stronger: &Trial, weaker: &Trial, tally: &mut Tally) -> Res
         }
     }
     Ok(())
+}
+
+/// The limit of the static guarantee: the member fails where its path refutes an obligation that the stronger program
+/// proved. That one knows no less, so it has proved the path unreachable.
+fn is_on_a_new_path(stronger: &Trial, weaker: &Trial, member: &Name) -> bool {
+    let was_proved = |subject: &Expr| stronger.checks[member].iter().all(|(checked, _)| checked != subject);
+    weaker.checks[member].iter().any(|(subject, is_refuted)| *is_refuted && was_proved(subject))
 }
 
 fn native_agreement(subject: &mut Subject, driver: &Name, tally: &mut Tally) -> Result<(), Violation> {
@@ -169,7 +187,7 @@ fn is_method(name: &str) -> bool {
 
 /// A conditional's `?` follows an expression; an imprecise formula's follows a keyword or `=`.
 fn is_precise(text: &str) -> bool {
-    !["requires ?", "ensures ?", "invariant ?", "assert ?", "= ?"].iter().any(|start| text.contains(start))
+    !["requires ?", "ensures ?", "invariant ?", "assert ?", "= ?", "{ ?"].iter().any(|start| text.contains(start))
 }
 
 fn failed_check(outcome: &Outcome) -> bool {
