@@ -35,6 +35,14 @@ enum Command {
         #[arg(long)]
         viper: bool,
     },
+    /// Test soundness and the gradual guarantee on C0 with arrays, calls and quantifiers in its specifications
+    Course {
+        #[command(flatten)]
+        run: Run,
+        /// Also compile the programs of every Nth seed with `cc`
+        #[arg(long, value_name = "N", default_value_t = 200)]
+        native_every: u64,
+    },
     /// Test a property on generated Viper
     Viper {
         #[command(flatten)]
@@ -102,6 +110,10 @@ fn main() -> ExitCode {
             texts.iter().enumerate().for_each(|(index, text)| println!("// {seed}-{index}.{ending}\n{text}"));
             ExitCode::SUCCESS
         }
+        Command::Course { run, native_every } => run.search(|seed, tally| {
+            let native = (seed + 1).checked_rem(native_every) == Some(0);
+            gradual::course::examine(seed, gradual::Settings { native, shrink: !run.no_shrink }, tally)
+        }),
         Command::Viper { run, property } => {
             run.search(|seed, tally| viper::examine(property, seed, !run.no_shrink, tally))
         }

@@ -15,6 +15,9 @@ use germanium_verifier::{self as verifier, MemberReport};
 /// How often the interpreter may ask whether to go on before a run counts as endless.
 const PATIENCE: usize = 10_000;
 
+/// The first line of a C0 program that is to be read with this flag.
+pub(crate) const PLAIN: &str = "// --plain";
+
 /// A program that has been through the verifier.
 pub(crate) struct Subject {
     translation: Translation,
@@ -33,9 +36,13 @@ impl Subject {
     /// Fails if the program, or a member of it, gets no verdict.
     pub(crate) fn verify(language: Language, text: &str) -> Result<Subject, String> {
         let mut sources = SourceMap::default();
-        let file = sources.add("program", text.to_owned());
-        let options = translate::Options::default();
-        let translated = translate::translate(language, &mut sources, file, &|_| Err("no imports".into()), &options);
+        let file = sources.add(if language == Language::C0 { "program.c1" } else { "program" }, text.to_owned());
+        let (is_plain, reader) = (text.starts_with(PLAIN), &|_: &_| Err("no imports".into()));
+        let options = translate::Options { wrap_overflow: is_plain, ..Default::default() };
+        let translated = match is_plain {
+            true => translate::translate_c0(&mut sources, file, reader, &options, translate::C0Options::new(&[], true)),
+            false => translate::translate(language, &mut sources, file, reader, &options),
+        };
         let refusal = |diagnostics: &[Diagnostic]| {
             let error = diagnostics.iter().find(|it| it.is_error())?;
             Some(format!("{}: {}", sources.describe(error.span), error.message))

@@ -4,6 +4,7 @@ use germanium_soundness::{Property, Tally, Violation, gradual, on_worker, viper}
 
 const GRADUAL_SEEDS: u64 = 200;
 const GRADUAL_VIPER_SEEDS: u64 = 60;
+const COURSE_SEEDS: u64 = 60;
 const REFUTATION_SEEDS: u64 = 160;
 const PERMUTING_SEEDS: u64 = 24;
 const RENAMING_SEEDS: u64 = 32;
@@ -46,6 +47,15 @@ fn generated_gradual_viper_is_sound_and_keeps_the_guarantee() {
             ("programs: with quantifiers", 25),
         ],
     );
+    assert!(2 * tally.get("runs: failed a check") < tally.get("runs"), "{tally}");
+    assert!(tally.get("runs: compared with a native one") > 0, "{tally}");
+}
+
+#[test]
+fn generated_course_programs_are_sound_and_keep_the_guarantee() {
+    let settings = |seed| gradual::Settings { native: seed % 30 == 0, shrink: true };
+    let tally = search(COURSE_SEEDS, |seed, tally| gradual::course::examine(seed, settings(seed), tally));
+    assert_shares(&tally, "programs", &[("programs: verified", 70), ("programs: verified, and failed a check", 20)]);
     assert!(2 * tally.get("runs: failed a check") < tally.get("runs"), "{tally}");
     assert!(tally.get("runs: compared with a native one") > 0, "{tally}");
 }

@@ -115,7 +115,7 @@ impl Printer {
     }
 
     fn annotations(&mut self, annotations: &[Annotation]) -> &mut Self {
-        for Annotation { key, values } in annotations {
+        for Annotation { key, values } in annotations.iter().filter(|it| !it.is_reserved()) {
             self.text("@").text(key).text("(").list(values, |it, value| it.text("\"").text(value).text("\""));
             self.text(")").line();
         }

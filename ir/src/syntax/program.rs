@@ -122,7 +122,15 @@ impl Annotation {
     pub const TERMINATION_PROOF: &str = "terminationProof";
     /// Marks a method that stops a run with an error unless its precondition holds, which must be pure. What a caller
     /// does not prove of that is left to run time, in a precise state too.
-    pub const GUARDED: &str = "guarded";
+    pub const GUARDED: &str = "guarded-precondition";
+    /// Marks a method that owns every field of every object whenever it runs. In an imprecise state, a receiver that is
+    /// proved not to be null then needs no check.
+    pub const OWNS_ALL: &str = "owns-all";
+
+    /// Whether it is one that proofs trust a front end with. The hyphen keeps Viper text from having such a key.
+    pub fn is_reserved(&self) -> bool {
+        [Self::GUARDED, Self::OWNS_ALL].contains(&self.key.as_str())
+    }
 }
 
 /// The words in which generated code fails, so that the failure speaks of what the user wrote.

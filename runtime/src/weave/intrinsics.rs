@@ -16,7 +16,7 @@ use crate::code::{Operator, Primitive, Procedure, Term};
 /// A generic pointer is its reference times this, plus its tag; or 0.
 const TAGS: Term = Term::Const(1 << 32);
 
-/// Checks the method's precondition and calls it. The last parameter is the caller's frame.
+/// Checks the method's precondition and calls it. The last parameter is the caller's frame, which gets all back.
 pub(super) fn consulted(plan: &Plan, tables: &mut Tables, name: &Name) -> Result<Procedure> {
     let method = plan.source.members.methods[&**name];
     let mut b = Builder::new(plan, tables, name, method.span);
@@ -25,12 +25,22 @@ pub(super) fn consulted(plan: &Plan, tables: &mut Tables, name: &Name) -> Result
     b.end_params();
     let error = Error::CallPrecondition(name.clone());
     let blame = |clause: &Expr| Obligation { error: error.clone(), span: clause.span(), blame: None };
-    b.walk_all(&Specification { clauses: &method.pres, blame: &blame, arguments: None }, Walk::Assert, Term::NOBODY)?;
-    if plan.tracks(method, false) {
-        args.push(if plan.shares_frame(method) { b.context.owner.clone() } else { b.compute(Primitive::Tick, []) });
-    }
+    let (caller, repays) = (b.context.owner.clone(), plan.returns_all(method) || plan.matters(&method.posts));
+    let (tracks, shares) = (plan.tracks(method, repays), plan.shares_frame(method));
+    let frame = if shares {
+        caller.clone()
+    } else if tracks {
+        b.compute(Primitive::Tick, [])
+    } else {
+        Term::NOBODY
+    };
+    let (walk, heir) =
+        if !shares && plan.matters(&method.pres) { (Walk::Take, frame.clone()) } else { (Walk::Assert, Term::NOBODY) };
+    b.walk_all(&Specification { clauses: &method.pres, blame: &blame, arguments: None }, walk, heir)?;
+    args.extend(tracks.then_some(frame));
+    args.extend((repays && !shares).then_some(caller));
     let result = b.slot("result");
-    b.invoke(vec![result], method, false, args)?;
+    b.invoke(vec![result], method, repays, args)?;
     Ok(b.finish("consult", vec![result]))
 }
 

@@ -63,7 +63,10 @@ impl<'p> Plan<'p> {
                 plan.omits_checks |= omitted.is_some_and(|it| it.checks().next().is_some());
                 let body = Body::of(source, method, block, residual)?;
                 pending.extend(body.calls().map(|(_, callee)| source.members.methods[callee]));
-                pending.extend(source.consulted(method.exprs()));
+                let consulted = source.consulted(method.exprs());
+                // Their preconditions are checked whole.
+                plan.observed.extend(consulted.iter().flat_map(|it| source.fields(&it.pres)));
+                pending.extend(consulted);
                 plan.bodies.insert(&method.name, body);
             }
         }

@@ -2,6 +2,7 @@
 //!
 //! A case is a correct, fully specified program or a mutant of one, together with two successive weakenings of it.
 
+pub mod course;
 mod generate;
 mod model;
 mod mutate;

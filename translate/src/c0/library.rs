@@ -35,7 +35,7 @@ pub(super) enum Conduct {
 
 pub(super) fn conduct(function: &Function) -> Conduct {
     match function.name.as_str() {
-        "string_to_chararray" | "parse_tokens" | "parse_ints" | "init_rand" => Conduct::Allocates,
+        "string_to_chararray" | "parse_tokens" | "parse_ints" | "init_rand" | "_library_args" => Conduct::Allocates,
         "image_create" | "image_clone" | "image_subimage" => Conduct::Allocates,
         "string_terminated" | "string_from_chararray" => Conduct::ReadsCharacters,
         "eof" | "file_closed" | "file_eof" | "_library_flag" | "_library_number" | "_library_text" => {
@@ -50,6 +50,38 @@ pub(super) fn conduct(function: &Function) -> Conduct {
         _ => Conduct::Computes,
     }
 }
+
+/// Whether it may stop a run although its precondition holds.
+pub(super) fn may_stop(function: &Function) -> bool {
+    matches!(function.name.as_str(), "mod" | "_library_argument" | "_library_is_int" | "_library_int")
+}
+
+/// Whether its result is its argument, a character being its code. It stops a run unless that is from 0 to 127.
+pub(super) fn is_conversion(function: &Function) -> bool {
+    function.in_library && matches!(function.name.as_str(), "char_ord" | "char_chr")
+}
+
+/// Whether it writes cells that it was not given as arguments.
+pub(super) fn keeps_cells(function: &Function) -> bool {
+    function.in_library && function.name == "args_parse"
+}
+
+/// Whether it makes a `struct args`, all of whose fields have a [`getter`].
+pub(super) fn makes_args(function: &Function) -> bool {
+    function.name == "_library_args"
+}
+
+/// The function that stands for a field of a library's struct, so that reading it needs no permission.
+pub(super) fn getter(tag: &str, field: &str) -> String {
+    format!("{GETTER}{tag}_{field}")
+}
+
+/// The field, if the function is a [`getter`].
+pub(super) fn field_of(function: &Function) -> Option<&str> {
+    function.name.strip_prefix(GETTER).filter(|_| function.in_library)?.split_once('_').map(|it| it.1)
+}
+
+const GETTER: &str = "_library_field_";
 
 /// Those of `<img>` and `<curses>` have none, so they can be verified but not run.
 pub(super) fn intrinsic(function: &Function) -> Option<Intrinsic> {

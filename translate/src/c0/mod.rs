@@ -76,8 +76,11 @@ pub(crate) fn translate_parse(
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    let (typed, mut errors) = check::check(&declarations, sources, reading);
+    let (mut typed, mut errors) = check::check(&declarations, sources, reading);
     errors.extend(typed.functions.iter().flat_map(|function| flow::check(function, reading.dialect)));
+    if errors.is_empty() {
+        effects::lift(&mut typed);
+    }
     let effects = if errors.is_empty() { effects::Effects::of(&typed, sources, reading.plain) } else { Err(errors) };
     let effects = effects.map_err(|errors| {
         let mut all = [&diagnostics[..], &errors].concat();

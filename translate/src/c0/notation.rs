@@ -1,11 +1,13 @@
 //! Expressions of the IR in the names and syntax of C0 or GVL_C0.
 
 use germanium_ir::print::{Notation, Viper};
-use germanium_ir::{BinOp, Expr, ExprKind, Name, SourceMap, Span, UnOp};
+use germanium_ir::{BinOp, Expr, ExprKind, Name, SourceMap, Span, UnOp, residual};
 use germanium_parser::c0::ast::{self, Dialect};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::library;
 use super::lower::names::{RESULT, source_name};
+use super::typed::{self, Function, Origin};
 
 /// What lowering has recorded of the way back to the source.
 pub(super) struct SourceNotation {
@@ -37,6 +39,10 @@ pub(super) enum Form {
     Element(String),
     Cast(String),
     HasTag(String),
+    /// As this field of its argument.
+    Field(String),
+    /// The text before each use of an argument, with the argument's index; the text after the last; how tightly it binds.
+    Template(Vec<(String, usize)>, String, Level),
 }
 
 /// How tightly an expression binds. The binary operators have their precedence.
@@ -69,7 +75,10 @@ impl Notation for SourceNotation {
     }
 
     fn member(&self, name: &str) -> String {
-        source_name(name).to_owned()
+        match name.contains(Function::LIFTED) {
+            true => format!("specification in {}", source_name(name)),
+            false => source_name(name).to_owned(),
+        }
     }
 
     fn advice_on_permission(&self) -> &str {
@@ -97,8 +106,37 @@ impl SourceNotation {
         self.sources.text(span).unwrap_or_default().lines().map(str::trim).collect::<Vec<_>>().join(" ")
     }
 
+    /// How a call of the function is written.
+    pub(super) fn form_of(&self, function: &Function) -> Form {
+        match (function.origin, library::field_of(function), function.code().next()) {
+            (Origin::Dispatcher, ..) => Form::Invocation,
+            (_, Some(field), _) => Form::Field(field.to_owned()),
+            (Origin::Lifted, _, Some(body)) => {
+                let index =
+                    |it: &typed::Expr| if let typed::ExprKind::Variable(id) = *it.kind { Some(id) } else { None };
+                let mut uses = Vec::from_iter(body.parts().into_iter().filter_map(|it| Some((it.span, index(it)?))));
+                uses.sort();
+                let mut rest = body.span;
+                let pieces = uses.into_iter().map(|(span, index)| {
+                    let before = Span { end: span.start, ..rest };
+                    rest.start = span.end;
+                    (self.spaced(before), index)
+                });
+                Form::Template(pieces.collect(), self.spaced(rest), level_of(body))
+            }
+            _ => Form::Call(function.name.clone()),
+        }
+    }
+
+    fn spaced(&self, span: Span) -> String {
+        self.sources.text(span).unwrap_or_default().replace(['\r', '\n'], " ")
+    }
+
     fn print(&self, expr: &Expr) -> (String, Level) {
         match expr.kind() {
+            ExprKind::Let { value, .. } if residual::defines(expr).is_some() => {
+                (format!("{} is defined", self.expr(value)), LOOSEST)
+            }
             ExprKind::Int(value) => {
                 let literal = self.literals.get(&expr.span()).filter(|&&it| *value == it.into());
                 let written =
@@ -152,6 +190,11 @@ impl SourceNotation {
     fn application(&self, function: &Name, args: &[Expr]) -> (String, Level) {
         let text = match (self.forms.get(function), args) {
             (Some(Form::Call(name)), _) => format!("{name}({})", self.arguments(args)),
+            (Some(Form::Template(pieces, last, level)), _) => {
+                let pieces = pieces.iter().map(|(text, index)| format!("{text}{}", self.operand(&args[*index], ATOM)));
+                return (pieces.chain([last.clone()]).collect(), *level);
+            }
+            (Some(Form::Field(field)), [object, ..]) => format!("{}->{field}", self.operand(object, ATOM)),
             (_, []) => return self.variable(function),
             (Some(Form::First), [first, ..]) => return self.print(first),
             (Some(Form::Invocation), [pointer, args @ ..]) => {
@@ -219,6 +262,17 @@ impl SourceNotation {
         let Some(path) = self.paths.get(field) else { return self.prefix('*', receiver) };
         let arrow = if self.dialect == Dialect::C0 { "->" } else { "." };
         (format!("{}{arrow}{path}", self.operand(receiver, ATOM)), ATOM)
+    }
+}
+
+/// How tightly its text binds.
+pub(super) fn level_of(source: &typed::Expr) -> Level {
+    use typed::ExprKind::*;
+    match &*source.kind {
+        Conditional(..) => LOOSEST,
+        Binary(op, ..) => op.precedence(),
+        Unary(..) | Deref(_) | Cast(_) => PREFIX,
+        _ => ATOM,
     }
 }
 

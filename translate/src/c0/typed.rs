@@ -63,6 +63,8 @@ pub(super) enum Origin {
     /// It has the contract of a function type, and takes a pointer of that type before the other arguments. Its body calls
     /// the function that is pointed to, if the program has that.
     Dispatcher,
+    /// It returns the value of a part of a specification.
+    Lifted,
 }
 
 #[derive(Clone)]
@@ -159,7 +161,25 @@ pub(super) enum ExprKind {
     Error,
 }
 
+impl Program {
+    /// Whether what the function runs may lie outside the program. A pointer to a function can come from there, unless the
+    /// program is whole.
+    pub(super) fn is_foreign(&self, function: &Function) -> bool {
+        let is_whole = || self.entry.is_some() && self.functions.iter().all(|it| it.origin != Origin::Prototype);
+        function.origin == Origin::Prototype || (function.origin == Origin::Dispatcher && !is_whole())
+    }
+}
+
+/// Whether a specification is `? && ..` even without `--plain`.
+pub(super) fn is_imprecise(clauses: &[Expr]) -> bool {
+    let is_open = |kind: &ExprKind| matches!(kind, ExprKind::Imprecise | ExprKind::Call(..));
+    clauses.is_empty() || clauses.iter().any(|it| it.find(is_open).is_some())
+}
+
 impl Function {
+    /// What follows the name of the member in that of an [`Origin::Lifted`] function.
+    pub(super) const LIFTED: &str = "$lifted";
+
     pub(super) fn params(&self) -> &[Variable] {
         &self.variables[..self.arity]
     }
@@ -183,9 +203,35 @@ impl Function {
         self.contract().chain(self.stmts().into_iter().flat_map(Stmt::specifications))
     }
 
+    pub(super) fn for_each_specification_mut(&mut self, f: &mut impl FnMut(&mut Expr)) {
+        self.requires.iter_mut().chain(&mut self.ensures).for_each(&mut *f);
+        let mut pending = Vec::from_iter(self.body.iter_mut().flatten());
+        while let Some(stmt) = pending.pop() {
+            match &mut stmt.kind {
+                StmtKind::If { then, otherwise, .. } => pending.extend(then.iter_mut().chain(otherwise)),
+                StmtKind::Loop { invariants, body, step, .. } => {
+                    invariants.iter_mut().for_each(&mut *f);
+                    pending.extend(body.iter_mut().chain(step));
+                }
+                StmtKind::Assert(it) | StmtKind::Fold(it) | StmtKind::Unfold(it) => f(it),
+                _ => {}
+            }
+        }
+    }
+
+    /// The outermost expressions of its body, but for the specifications.
+    pub(super) fn code(&self) -> impl Iterator<Item = &Expr> {
+        self.stmts().into_iter().flat_map(Stmt::code)
+    }
+
     /// The outermost expressions of its contract and its body.
     pub(super) fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        self.specifications().chain(self.stmts().into_iter().flat_map(Stmt::code))
+        self.specifications().chain(self.code())
+    }
+
+    /// Whether its code or its specifications call that function.
+    pub(super) fn calls(&self, callee: FunctionId) -> bool {
+        self.exprs().any(|it| it.find(|kind| matches!(kind, ExprKind::Call(id, _) if *id == callee)).is_some())
     }
 
     /// Whether it can reach anything that existed before it was called.
@@ -249,6 +295,13 @@ impl Expr {
         parts
     }
 
+    pub(super) fn conjuncts(&self) -> Vec<&Expr> {
+        match &*self.kind {
+            ExprKind::Binary(BinOp::And, left, right) => [left.conjuncts(), right.conjuncts()].concat(),
+            _ => vec![self],
+        }
+    }
+
     /// What is left without the `Member`s around it, and their fields, innermost first.
     pub(super) fn root(&self) -> (&Expr, Vec<Rc<str>>) {
         let (mut root, mut path) = (self, Vec::new());
@@ -279,6 +332,19 @@ impl ExprKind {
             Binary(_, a, b) | Index(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
             Conditional(a, b, c) => vec![a, b, c],
             Call(_, args) | Instance(_, args) | Format(args) => args.iter().collect(),
+        }
+    }
+
+    pub(super) fn operands_mut(&mut self) -> Vec<&mut Expr> {
+        use ExprKind::*;
+        match self {
+            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Error => Vec::new(),
+            Unary(_, a) | Deref(a) | Member(a, _) | AllocArray(_, a) | Length(a) | Acc(a) => vec![a],
+            Cast(a) | HasTag(_, a) => vec![a],
+            Quantified { range: [low, high], body, .. } => vec![low, high, body],
+            Binary(_, a, b) | Index(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
+            Conditional(a, b, c) => vec![a, b, c],
+            Call(_, args) | Instance(_, args) | Format(args) => args.iter_mut().collect(),
         }
     }
 }

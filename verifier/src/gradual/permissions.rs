@@ -13,6 +13,7 @@ use super::Optimism;
 use super::capture::{bare, scaled, with_amount};
 use crate::outcome::{Result, Stop, unsupported};
 use crate::program::{Resource, ResourceKind};
+use crate::solver::Effort;
 use crate::state::{Access, Checking, Chunk, Claim, Env, Holding, Site, State};
 use crate::term::{Builtin, Term};
 
@@ -153,6 +154,12 @@ impl Optimism<'_, '_, '_> {
         if env.checking != Checking::Established {
             if self.prover.is_infeasible(state) {
                 return Err(Stop::Infeasible);
+            }
+            let is_whole_field = resource.kind == ResourceKind::Field && matches!(location.kind(), ExprKind::Field(..));
+            if self.recorder().owns_all && is_whole_field && self.prover.check_with(state, &fits, Effort::Split) {
+                self.prover.count_obligation(env, location, true);
+                state.path.assume(fits);
+                return Ok(());
             }
             self.prover.count_obligation(env, location, false);
             let kind = if resource.kind == ResourceKind::Field { CheckKind::Permission } else { CheckKind::Predicate };

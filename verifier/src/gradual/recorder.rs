@@ -16,6 +16,8 @@ pub(crate) struct Recorder<'c, 'p> {
     pub(super) context: &'c Context<'p>,
     /// The member can meet a `?`. If not, nothing is recorded.
     pub is_active: bool,
+    /// See [`germanium_ir::Annotation::OWNS_ALL`].
+    pub owns_all: bool,
     /// The steps, with an edge from each to those that some path runs after it.
     steps: DiGraph<Recorded, ()>,
     /// One step may need several copies, if paths run it in conflicting orders or on both sides of a join.
@@ -58,7 +60,7 @@ enum Event {
 impl<'c, 'p> Recorder<'c, 'p> {
     pub(crate) fn new(context: &'c Context<'p>) -> Self {
         let (steps, copies, events, hidden, prefix) = Default::default();
-        Recorder { context, is_active: false, steps, copies, events, hidden, prefix }
+        Recorder { context, is_active: false, owns_all: false, steps, copies, events, hidden, prefix }
     }
 
     /// Notes that this path is at its point, whether or not it needs anything there.

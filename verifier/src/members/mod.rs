@@ -160,6 +160,7 @@ impl<'p> Context<'p> {
                     MemberKind::Predicate => predicates[index].body.iter().collect(),
                     MemberKind::Method => self.exprs_used(&methods[index]),
                 });
+        executor.recorder.owns_all = annotations.iter().any(|it| it.key == germanium_ir::Annotation::OWNS_ALL);
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
             executor.task.exhale_mode = match annotation.values.first().map(String::as_str) {
                 Some("0" | "greedy") => ExhaleMode::Greedy,

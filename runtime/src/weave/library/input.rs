@@ -6,6 +6,7 @@ use crate::code::{NO_NUMBER, Operator, Primitive, Stmt, Term};
 const LINES: &str = "$file$lines";
 const NEXT: &str = "$file$next";
 const CLOSED: &str = "$file$closed";
+const ARGV: &str = "$args$argv";
 
 /// For each kind of option, the function that declares one and the function that finds it.
 const OPTIONS: [(&str, &str); 3] =
@@ -93,6 +94,16 @@ impl Builder<'_, '_> {
     pub(super) fn args(&mut self, name: &str, args: &[Term]) -> Option<Term> {
         let kind = OPTIONS.iter().position(|it| it.0 == name || it.1 == name).map(|it| Term::Const(it as i64));
         Some(match (name, kind, args) {
+            ("_library_args", _, [argv]) => {
+                let parsed = self.allocate(Primitive::NewObject, []);
+                self.set_hidden(&parsed, ARGV, argv.clone());
+                parsed
+            }
+            ("_library_field_args_argv" | "_library_field_args_argc", _, [parsed]) => {
+                self.not_null(parsed);
+                let argv = self.hidden(parsed, ARGV);
+                if name.ends_with("argc") { length(&argv) } else { argv }
+            }
             ("_library_count", _, []) => self.compute(Primitive::ArgumentCount, args),
             ("_library_argument", _, [index]) => {
                 let count = self.compute(Primitive::ArgumentCount, []);

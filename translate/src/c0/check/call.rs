@@ -86,9 +86,6 @@ impl Checker {
         let Some((ast::ExprKind::String(text), span)) = call.args.first().map(|it| (&*it.kind, it.span)) else {
             return self.refuse(call.span, format!("The first argument of `{name}` must be a string literal."));
         };
-        if self.scope.site != Site::Code {
-            self.unsupported(call.span, format!("A specification can use `{name}` only through a function."));
-        }
         let (mut args, mut pieces, mut plain) = (call.args[1..].iter(), Vec::new(), String::new());
         let literal = |text: String| (!text.is_empty()).then(|| Expr::new(ExprKind::String(text), Type::String, span));
         let mut characters = text.chars();

@@ -3,10 +3,10 @@
 use germanium_ir::Span;
 use germanium_parser::c0::ast::{self, Identifier};
 
-use super::Checker;
 use super::scope::Site;
-use crate::c0::Type;
+use super::{Checker, Global};
 use crate::c0::typed::{Expr, ExprKind};
+use crate::c0::{Type, library};
 
 /// An expression before it has its span.
 pub(super) type Typed = (ExprKind, Type);
@@ -165,6 +165,12 @@ impl Checker {
             Type::Pointer(_) => self.bad_type(base.span, format!("`{spelling}` is a pointer; its fields take `->`.")),
             _ => self.bad_type(base.span, format!("Expected a struct, but found `{spelling}`.")),
         };
+        if let (Type::Struct(tag), ExprKind::Deref(pointer)) = (&base.ty, &*base.kind)
+            && let Some(&Global::Function(id)) = self.global(&library::getter(tag, name))
+            && self.program.functions[id].in_library
+        {
+            return (ExprKind::Call(id, vec![pointer.clone()]), ty);
+        }
         (ExprKind::Member(base, name.into()), ty)
     }
 

@@ -66,9 +66,9 @@ impl Checker {
 /// One quantifier for each variable, or the index of a variable that the guard does not bound.
 fn nest(quantifier: Quantifier, names: &[String], body: Expr, span: Span) -> Result<Expr, usize> {
     let (guard, claim) = match (quantifier, &*body.kind) {
-        (Quantifier::Forall, ExprKind::Implies(guard, claim)) => (conjuncts(guard), Some(claim.clone())),
+        (Quantifier::Forall, ExprKind::Implies(guard, claim)) => (guard.conjuncts(), Some(claim.clone())),
         (Quantifier::Forall, _) => return Err(0),
-        (Quantifier::Exists, _) => (conjuncts(&body), None),
+        (Quantifier::Exists, _) => (body.conjuncts(), None),
     };
     let (mut ranges, mut is_used) = (Vec::new(), vec![false; guard.len()]);
     for index in 0..names.len() {
@@ -125,13 +125,6 @@ fn ascending(expr: &Expr) -> Option<(BinOp, &Expr, &Expr)> {
         ExprKind::Binary(BinOp::Gt, high, low) => Some((BinOp::Lt, low, high)),
         ExprKind::Binary(BinOp::Ge, high, low) => Some((BinOp::Le, low, high)),
         _ => None,
-    }
-}
-
-fn conjuncts(expr: &Expr) -> Vec<&Expr> {
-    match &*expr.kind {
-        ExprKind::Binary(BinOp::And, left, right) => [conjuncts(left), conjuncts(right)].concat(),
-        _ => vec![expr],
     }
 }
 

@@ -72,6 +72,8 @@ impl Checker {
         if !self.is_assignable(written) {
             let message = "Only a variable, or a field, cell or element reached from one, can be assigned.";
             self.error(written.span, message);
+        } else if matches!(*target.kind, ExprKind::Call(..)) {
+            self.unsupported(written.span, "A field of a library's struct can only be read.");
         } else if op.is_some() {
             self.demand(&target, &Type::Int);
             self.demand(&value, &Type::Int);

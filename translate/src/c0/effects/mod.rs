@@ -1,5 +1,7 @@
 //! What each function may read and write, and which functions specifications may call.
 
+mod lift;
+mod ownership;
 mod purity;
 mod region;
 mod valued;
@@ -7,11 +9,13 @@ mod valued;
 use std::collections::{BTreeMap, BTreeSet};
 
 use germanium_ir::{Diagnostic, SourceMap};
+pub(super) use lift::lift;
+use ownership::has_permissions;
 pub(super) use region::{Cell, Region, mangled};
 
 use super::Type;
 use super::library::{self, Conduct};
-use super::typed::{Expr, ExprKind, Function, FunctionId, Origin, Program, StmtKind};
+use super::typed::{Expr, ExprKind, Function, FunctionId, Origin, Program, StmtKind, is_imprecise};
 
 pub(super) type Regions = BTreeSet<Region>;
 
@@ -34,6 +38,10 @@ pub(super) struct Effect {
     pub is_valued: bool,
     /// Its body as an expression, if it is valued and has only conditions and returns.
     pub definition: Option<Expr>,
+    /// If it is valued, all that its code and its specifications may call.
+    pub reaches: BTreeSet<FunctionId>,
+    /// Whether, being valued, it has `acc` or a predicate in its specifications.
+    pub has_permissions: bool,
     /// What its result, and whether it has one, may depend on.
     pub reads: Regions,
     /// What may change while it runs.
@@ -52,8 +60,10 @@ impl Effects {
         };
         let own = (0..program.functions.len()).filter(|&id| is_own(&program.functions[id]));
         let in_predicates = program.predicates.iter().flat_map(|it| &it.body).flat_map(callees);
-        reachable(program, own.chain(in_predicates)).into_iter().for_each(|id| effects.functions[id].is_used = true);
-        valued::find(program, sources, &mut effects.functions)?;
+        for id in reachable(program, own.chain(in_predicates), Function::exprs) {
+            effects.functions[id].is_used = true;
+        }
+        valued::find(program, sources, plain, &mut effects.functions)?;
         effects.find_cells(program, plain);
         while effects.propagate(program) {}
         let errors = valued::check_closed(program, &effects);
@@ -103,6 +113,7 @@ impl Effects {
     /// Returns whether anything was added.
     fn propagate(&mut self, program: &Program) -> bool {
         let mut has_grown = false;
+        let has_options = program.functions.iter().any(library::keeps_cells);
         for (id, predicate) in program.predicates.iter().enumerate() {
             let mut regions = self.mentioned(&predicate.body);
             regions.retain(|it| matches!(it, Region::Element(_)));
@@ -112,13 +123,14 @@ impl Effects {
             if !self.functions[id].is_used {
                 continue;
             }
-            let (mut reads, writes) = (self.reads(function), self.writes(id, function));
+            let (mut reads, writes) = (self.reads(program, id), self.writes(program, id));
             let mut changes = if self.functions[id].is_valued { Regions::new() } else { writes.clone() };
             // C0 has no global variables, so memory is shared through arguments and results only.
             if !function.takes_references() {
                 reads.retain(|it| *it == Region::World);
                 // The cells of options are the exception: the library keeps them.
-                let is_closed = !function.result().ty.is_reference() && !reads.contains(&Region::World);
+                let may_set_options = has_options && reads.contains(&Region::World);
+                let is_closed = !function.result().ty.is_reference() && !may_set_options;
                 changes.retain(|it| *it == Region::World || !is_closed);
             }
             let effect = &mut self.functions[id];
@@ -128,10 +140,15 @@ impl Effects {
         has_grown
     }
 
-    fn reads(&self, function: &Function) -> Regions {
+    fn reads(&self, program: &Program, id: FunctionId) -> Regions {
+        let function = &program.functions[id];
         let mut reads = self.mentioned(function.exprs());
         match function.origin {
-            Origin::Prototype | Origin::Dispatcher if function.takes_references() => reads.extend(self.everything()),
+            _ if program.is_foreign(function) => reads.extend(self.everything()),
+            // Whether its contract holds depends on the fields that its predicates read.
+            _ if self.functions[id].has_permissions => {
+                reads.extend(self.cells.keys().filter(|it| matches!(it, Region::Field(_))).cloned());
+            }
             Origin::Library => reads.extend(match library::conduct(function) {
                 Conduct::ReadsCharacters => Some(Cell::characters().region()),
                 Conduct::ReadsWorld => Some(Region::World),
@@ -145,11 +162,10 @@ impl Effects {
         reads
     }
 
-    /// A pointer to a function may come from outside the program, so a dispatcher is no better known than a prototype.
-    fn writes(&self, id: FunctionId, function: &Function) -> Regions {
-        let mut writes = Regions::new();
+    fn writes(&self, program: &Program, id: FunctionId) -> Regions {
+        let (function, mut writes) = (&program.functions[id], Regions::new());
         match function.origin {
-            Origin::Prototype | Origin::Dispatcher if !self.functions[id].is_valued => writes.extend(self.everything()),
+            _ if program.is_foreign(function) && !self.functions[id].is_valued => writes.extend(self.everything()),
             Origin::Library if library::conduct(function) == Conduct::ChangesWorld => _ = writes.insert(Region::World),
             _ => {}
         }
@@ -157,7 +173,7 @@ impl Effects {
         for stmt in function.stmts() {
             match &stmt.kind {
                 StmtKind::Assign { target, .. } => writes.extend(self.region(target)),
-                StmtKind::Loop { invariants, .. } => moves_ownership |= !invariants.is_empty(),
+                StmtKind::Loop { invariants, .. } => moves_ownership |= !is_imprecise(invariants),
                 _ => {}
             }
             let called = stmt.code().into_iter().flat_map(callees);
@@ -180,21 +196,20 @@ fn is_own(function: &Function) -> bool {
     function.origin == Origin::Definition && !function.in_library
 }
 
-fn has_permissions(function: &Function) -> bool {
-    let is_permission = |kind: &ExprKind| matches!(kind, ExprKind::Acc(_) | ExprKind::Instance(..));
-    !function.in_library && function.specifications().any(|it| it.find(is_permission).is_some())
-}
-
 fn callees(expr: &Expr) -> impl Iterator<Item = FunctionId> {
     expr.parts().into_iter().filter_map(|it| if let ExprKind::Call(id, _) = *it.kind { Some(id) } else { None })
 }
 
-/// The roots, and all that their code and their specifications may call.
-fn reachable(program: &Program, roots: impl IntoIterator<Item = FunctionId>) -> BTreeSet<FunctionId> {
+/// The roots, and all that they may call through these expressions of each function.
+fn reachable<'p, I: Iterator<Item = &'p Expr>>(
+    program: &'p Program,
+    roots: impl IntoIterator<Item = FunctionId>,
+    exprs: impl Fn(&'p Function) -> I,
+) -> BTreeSet<FunctionId> {
     let (mut pending, mut reached) = (Vec::from_iter(roots), BTreeSet::new());
     while let Some(id) = pending.pop() {
         if reached.insert(id) {
-            pending.extend(program.functions[id].exprs().flat_map(callees));
+            pending.extend(exprs(&program.functions[id]).flat_map(callees));
         }
     }
     reached

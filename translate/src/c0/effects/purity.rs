@@ -89,6 +89,6 @@ impl Analysis<'_> {
         }
         self.reached.insert(id);
         self.old.extend((0..args.len()).filter(|&index| args[index]).map(|index| (id, index)));
-        self.old.contains(&(id, function.arity)) || (function.origin != Origin::Definition && has_old)
+        self.old.contains(&(id, function.arity)) || (self.program.is_foreign(function) && has_old)
     }
 }

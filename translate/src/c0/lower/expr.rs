@@ -8,7 +8,7 @@ use super::Lowerer;
 use super::heap::Place;
 use super::intrinsics::equal;
 use super::memory::fits_int;
-use crate::c0::notation::{ATOM, LOOSEST, OPERATORS, PREFIX};
+use crate::c0::notation::{ATOM, OPERATORS, level_of};
 use crate::c0::typed::{Expr, ExprKind, Function};
 use crate::c0::{Integers, Type};
 
@@ -199,13 +199,7 @@ impl<'p> Lowerer<'p> {
     /// A variable for the value of `source`, which messages show as that text.
     pub(super) fn temporary(&mut self, source: &Expr) -> Local {
         let local = self.fresh_local(&source.ty, source.span);
-        let level = match &*source.kind {
-            ExprKind::Conditional(..) => LOOSEST,
-            ExprKind::Binary(op, ..) => op.precedence(),
-            ExprKind::Unary(..) | ExprKind::Deref(_) | ExprKind::Cast(_) => PREFIX,
-            _ => ATOM,
-        };
-        self.notation.stand_ins.insert(local.name.clone(), (source.span, level));
+        self.notation.stand_ins.insert(local.name.clone(), (source.span, level_of(source)));
         local
     }
 

@@ -4,7 +4,7 @@
 //! is proved only where a run could not tell, and whoever knows it also knows that its indices are in bounds and that its
 //! calls have returned, which is what lets their postconditions be used.
 
-use germanium_ir::{BinOp, Expr, ExprKind, Intrinsic, Name, Quantified, Quantifier, Span, Type, UnOp};
+use germanium_ir::{BinOp, Expr, ExprKind, Intrinsic, Name, Quantified, Quantifier, Span, Type, UnOp, residual};
 
 use super::intrinsics::{apply, equal};
 use super::memory::fits_int;
@@ -69,7 +69,7 @@ impl<'p> Lowerer<'p> {
     /// A conjunct that says only that evaluating the operand ends well, unless it always does.
     fn evaluated(&mut self, operand: &Expr) -> Option<Expr> {
         self.defined(&ghost(operand), None)?;
-        Some(self.provided(equal(operand.clone(), operand.clone()), &[operand]))
+        Some(self.provided(residual::defined(operand), &[operand]))
     }
 
     fn provided(&mut self, value: Expr, evaluated: &[&Expr]) -> Expr {

@@ -39,6 +39,7 @@ pub(super) fn lower(
         effects,
         integers,
         plain,
+        owns_all: plain && !opens_library_object(source),
         notation,
         names: Names::new(source),
         fields: IndexMap::new(),
@@ -76,11 +77,20 @@ fn looks_plain(program: &Program) -> bool {
         && own().flat_map(Function::specifications).all(|it| it.ty != Type::Formula)
 }
 
+/// Whether the program gives fields to the struct of a library's objects. Nobody owns those.
+fn opens_library_object(program: &Program) -> bool {
+    program.functions.iter().filter(|it| it.origin == Origin::Library && !library::makes_args(it)).any(|it| {
+        matches!(&it.result().ty, Type::Pointer(target) if matches!(&**target, Type::Struct(tag) if program.structs.contains_key(tag)))
+    })
+}
+
 struct Lowerer<'p> {
     source: &'p Program,
     effects: &'p Effects,
     integers: Integers,
     plain: bool,
+    /// Plain specifications all have `?`, so no permission ever leaves the one frame, in which all objects are allocated.
+    owns_all: bool,
     notation: SourceNotation,
     names: Names<'p>,
     /// Only those that the program uses.
@@ -176,12 +186,14 @@ impl<'p> Lowerer<'p> {
         };
         let guards = function.in_library && !function.requires.is_empty();
         let warning = format!("The precondition of {} might not hold, so it is checked at run time.", function.name);
+        let owns_all = (self.owns_all && !function.in_library)
+            .then(|| ir::Annotation { key: ir::Annotation::OWNS_ALL.to_owned(), values: Vec::new() });
         ir::Method {
             results,
             pres,
             posts,
             body: function.body.as_ref().map(|_| self.body(function, &before)),
-            annotations: Vec::from_iter(guards.then(|| intrinsics::guarded(&warning))),
+            annotations: guards.then(|| intrinsics::guarded(&warning)).into_iter().chain(owns_all).collect(),
             intrinsic: library::intrinsic(function).filter(|_| is_primitive),
             ..intrinsics::bare_method(self.names.member(&function.name), params, None, span)
         }

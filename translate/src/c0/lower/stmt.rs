@@ -10,7 +10,7 @@ use super::heap::Place;
 use super::{Lowerer, Mode};
 use crate::c0::Type;
 use crate::c0::effects::Region;
-use crate::c0::typed::{Expr, ExprKind, Function, Stmt, StmtKind, VariableId};
+use crate::c0::typed::{Expr, ExprKind, Function, Stmt, StmtKind, VariableId, is_imprecise};
 
 /// The labels of a loop, once something jumps to them.
 #[derive(Default)]
@@ -181,7 +181,7 @@ impl<'p> Lowerer<'p> {
             changing.filter(|it| it.ty == ir::Type::Int && self.member.visible.contains(it)),
         );
         // The loop may own less than what is around it.
-        let divides = !clauses.is_empty() && self.effects.follows_ownership();
+        let divides = !is_imprecise(clauses) && self.effects.follows_ownership();
         self.member.loops.push(Jumps::default());
         let lowered = self.nested(span, |me| {
             numbers.iter().for_each(|it| me.note_range(it));
