@@ -31,6 +31,7 @@ class Bug(NamedTuple):
 
 UNLESS = "if !BUG { @ }"
 REFUTATION = ("refutation",)
+COURSE = ("course",)
 BUGS = [
     Bug("No exclusion frame at a call", "verifier/src/rules/call.rs",
         "this.exclude_frame(&mut state, &callee.pres, env.site.span)?;", UNLESS),
@@ -87,6 +88,18 @@ BUGS = [
     Bug("`let` forgets its value", "verifier/src/rules/eval.rs", "Ok(env.bind(var, term, value))",
         'let term = if BUG { self.fresh("let", &env.bound, self.context.sort(value.ty())) } else { term }; @',
         ("naming",)),
+    Bug("A call keeps the elements that it may write", "translate/src/c0/lower/call.rs",
+        "effect.changes.difference(&outputs).for_each(|region| self.forget(region, span));",
+        """effect.changes.difference(&outputs).filter(|it| !(BUG && it.suffix().starts_with("element")))
+            .for_each(|region| self.forget(region, span));""", COURSE),
+    Bug("An index in a specification is taken to be in bounds", "translate/src/c0/lower/formula.rs",
+        "Some(self.intrinsics.in_bounds(&args[0], &args[1]))", "@.filter(|_| !BUG)", COURSE),
+    Bug("A call in a specification is taken to return", "translate/src/c0/lower/valued.rs",
+        "None => {}", "None => unrolled.extend(BUG.then(|| returns.clone())),", COURSE),
+    Bug("A call that allocates has one value", "translate/src/c0/effects/valued.rs",
+        "if !result.is_reference() {", "if BUG || !result.is_reference() {", COURSE),
+    Bug("A call in a specification outlives its permissions", "translate/src/c0/effects/mod.rs",
+        "self.divides_ownership && self.follows_fields()", "!BUG && @", COURSE),
 ]
 
 
@@ -108,7 +121,7 @@ def main() -> None:
 
 
 def arguments(search: str) -> list[str]:
-    return ["gradual"] if search == "gradual" else ["viper", f"--property={search}"]
+    return [search] if search in ("gradual", "course") else ["viper", f"--property={search}"]
 
 
 def build() -> Path:

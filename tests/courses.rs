@@ -116,6 +116,7 @@ fn a_definition_is_known_if_it_only_tests_and_returns() {
     };
     assert_eq!(with("if (n < 0) return false; return n % 2 == 0;", "even(4)"), "");
     assert_eq!(with("if (n < 0) return false; return n % 2 == 0;", "even(-4)"), "failed");
+    assert_eq!(with("if (n <= 0) return n == 0; return even(n - 2);", "even(0)"), "");
     assert_eq!(with("n = n % 2; return n == 0;", "even(4)"), "even(4)");
 
     let list = r"struct list { int size; int[] data; };
@@ -237,6 +238,110 @@ fn quantifiers_are_checked_over_their_range() {
     assert_eq!(claiming(r"\exists int i; n > i && i >= 0 && A[i] == 4"), "=> 0");
     assert_eq!(claiming(r"\exists int i; 0 <= i <= n && A[i] == 4"), "=> runtime.error:index.out.of.bounds");
     assert_eq!(claiming(r"\forall int i; 0 <= i ==> A[i] == 4"), "(no run) => feature.unsupported");
+}
+
+#[test]
+fn a_quantifier_runs_as_it_is_written() {
+    let claiming = |claim: &str| {
+        let text = format!(
+            r"struct row {{ int n; }}; bool less(int a, int b) {{ a++; return a <= b; }}
+            void f(int[] A, int[] E, struct row* p, int n) {{ /*@ assert {claim}; @*/ }}
+            int main() {{ f(alloc_array(int, 3), alloc_array(int, 0), NULL, 3); return 0; }}"
+        );
+        let answer = germanium(&["run", "--json", "--checks=all"], "a.c0", &text).json();
+        assert_eq!((&answer["outcome"], &answer["warnings"]), (&"returned".into(), &Value::Array(vec![])), "{claim}");
+        assert_eq!(ending(&text), "=> 0", "{claim}");
+    };
+    claiming(r"\forall int i; p != NULL && 0 <= i && i < p->n ==> A[i] == 1");
+    claiming(r"\forall int i; 0 <= i < n ==> less(i, n + 1) && less(i, 2 * i + 1)");
+    claiming(r"\forall int i; 0 <= i < n ==> A[n - 1 - i] == 0");
+    claiming(r"\forall int i; 0 <= i < n - 3 ==> A[i + E[0]] == 0");
+    claiming(r"\exists int i, j; 0 <= i < j < n && A[i + 1] == A[j - 1]");
+}
+
+#[test]
+fn a_specification_passes_only_32_bits_where_arithmetic_wraps() {
+    let text = "bool fits(int x) { int y = x; return y <= 2147483647 && y < 0; } int id(int x) { int y = x; return y; }
+        int main() { /*@ assert fits(id(-2147483648) / id(-1)); @*/ return 0; }";
+    assert_eq!(ending(text), "=> 0");
+}
+
+#[test]
+fn a_specification_calls_what_gives_its_permissions_back() {
+    let with = |ensures: &str, before: &str| {
+        let text = format!(
+            "int get(int* p) /*@ requires acc(*p); ensures {ensures}; @*/ {{ return *p; }}
+            void lose(int* p) /*@ requires acc(*p); ensures true; @*/ {{}}
+            void f(int* p) {{ /*@ assert get(p) == 0; @*/ {before} /*@ assert get(p) == 0; @*/ *p = 7; }}
+            int main() {{ int* p = alloc(int); f(p); return *p; }}"
+        );
+        let ends = ["--checks=residual", "--checks=all"].map(|checks| germanium(&["run", checks], "a.c0", &text));
+        assert_eq!(ends[0], ends[1]);
+        (ends[0].status, ends[0].stdout.clone())
+    };
+    assert_eq!(with("acc(*p)", ""), (0, "7\n".to_owned()));
+    assert_eq!([with("acc(*p)", "lose(p);").0, with("true", "").0], [3, 1]);
+}
+
+#[test]
+fn what_is_only_declared_may_read_input_and_allocate() {
+    let reading =
+        "#use <conio>\nbool more(); void f() /*@ requires more() && !eof(); @*/ { readline(); /*@ assert more(); @*/ }";
+    assert_eq!(left(reading), "more()");
+    assert_eq!(left("int* make(int n); void f(int m) { /*@ assert make(m) == make(m); @*/ }"), "make(m) == make(m)");
+}
+
+#[test]
+fn a_library_function_that_may_stop_is_run() {
+    assert_eq!(
+        ending("#use <stress>\nint main() { /*@ assert mod(1, 0) == mod(1, 0); @*/ return 0; }"),
+        "=> runtime.error:division.by.zero"
+    );
+    let with = |requires: &str| {
+        left(&format!(
+            "#use <string>\nvoid f(char c) /*@ requires {requires}; ensures char_ord(c) - char_ord('a') < 26; @*/ {{}}"
+        ))
+    };
+    assert_eq!((with("'a' <= c && c <= 'z'").len(), with("'a' <= c").is_empty()), (0, false));
+    assert_eq!(left("#use <args>\nvoid f() { _library_number(\"-n\"); }"), "rejected");
+}
+
+#[test]
+fn parsed_arguments_need_no_permission() {
+    let with = |body: &str| {
+        let text = format!(
+            "#use <args>\nvoid f(args_t a) /*@ requires a != NULL && a->argc > 1; ensures true; @*/ {{ {body} }}"
+        );
+        left_with(&[], "a.c0", &text)
+    };
+    assert_eq!(
+        [with("a->argv[1] = a->argv[0];"), with("a->argv[-1];"), with("a->argc = 0;")],
+        ["", "failed", "unsupported"]
+    );
+}
+
+#[test]
+fn a_predicate_whose_elements_have_changed_withholds_nothing() {
+    let text = r"/*@ predicate first(int*[] A) = \length(A) == 1 && acc(*A[0]); predicate any() = ?; @*/
+        void set(int* p) /*@ requires any(); ensures true; @*/ { /*@ unfold any(); @*/ *p = 5; }
+        void f(int*[] A, int* p) /*@ requires any() && first(A) && \length(A) == 1; @*/ { A[0] = p; set(p); }
+        int main() { int*[] A = alloc_array(int*, 1); int* p = alloc(int); /*@ fold any(); @*/
+          A[0] = alloc(int); /*@ fold first(A); @*/ f(A, p); return 0; }";
+    assert_eq!(germanium(&["run"], "a.c0", text).stdout, "0\n");
+}
+
+#[test]
+fn a_string_is_an_argument_of_an_instance() {
+    let text =
+        "/*@ predicate named(string s) = true; @*/ string own(string s) { string t = format(\"%s!\", s); return t; }
+        int main() { /*@ fold named(own(\"a\")); assert string_length(format(\"%d\", 12)) == 2; @*/ return 0; }";
+    assert_eq!(ending(&format!("#use <string>\n{text}")), "=> 0");
+}
+
+#[test]
+fn viper_cannot_ask_for_what_a_front_end_is_trusted_with() {
+    let text = "@guarded(\"checked\") method m(n: Int) requires n > 0 method f(n: Int) { m(n) }";
+    assert_eq!(left_with(&[], "a.vpr", text), "failed");
 }
 
 #[test]

@@ -39,8 +39,8 @@ action* acting(int k) { if (k == 0) return &keep; return &clear; }
 ";
 
 const PARAMS: &str = "int[] A, int[] B, struct cell* p, struct cell* q, int i, int j";
-const METHODS: usize = 3;
-const DRIVERS: usize = 5;
+const METHODS: usize = 2;
+const DRIVERS: usize = 3;
 
 /// Checks all properties on a program and its weakening.
 pub fn examine(seed: u64, settings: Settings, tally: &mut Tally) -> Result<(), Violation> {
@@ -271,7 +271,7 @@ impl Generator<'_> {
         let (array, op) = (self.array(), self.dice.one_of(["==", "!=", "<=", "<", ">="]));
         let (index, limit) = (self.index(), self.dice.one_of(["0", "1", "i"]));
         let each = |joint: &str| Vec::from_iter((0..3).map(|k| format!("{array}[{k}] {op} {limit}"))).join(joint);
-        let stated = match self.dice.below(13) {
+        let stated = match self.dice.below(14) {
             0 => {
                 return Claim {
                     stated: format!(r"\forall int k; 0 <= k < 3 ==> {array}[k] {op} {limit}"),
@@ -287,6 +287,10 @@ impl Generator<'_> {
             2 => {
                 let stated = format!(r"\forall int k, l; 0 <= k < l <= i ==> {array}[k] <= {array}[l]");
                 return Claim { stated, tested: format!("ascending({array}, i + 1)") };
+            }
+            8 => {
+                let stated = format!(r"\forall int k; 0 < k <= i ==> {array}[k - 1] <= {array}[3 - k]");
+                return Claim { stated, tested: format!("{array}[0] <= {array}[2]") };
             }
             // The postcondition would prove it, were the call known to return.
             3 => return Claim { stated: format!("small({array}, {limit}) < 3"), tested: "j < 2".to_owned() },

@@ -53,7 +53,12 @@ pub(super) fn conduct(function: &Function) -> Conduct {
 
 /// Whether it may stop a run although its precondition holds.
 pub(super) fn may_stop(function: &Function) -> bool {
-    matches!(function.name.as_str(), "mod" | "_library_argument" | "_library_is_int" | "_library_int")
+    function.name == "mod"
+}
+
+/// Whether only a header may call it. Some of these return memory that they were not given.
+pub(super) fn is_private(function: &Function) -> bool {
+    function.in_library && function.name.starts_with("_library_")
 }
 
 /// Whether its result is its argument, a character being its code. It stops a run unless that is from 0 to 127.

@@ -8,7 +8,7 @@ use germanium_ir::{BinOp, Expr, ExprKind, Span, Type};
 use super::Optimism;
 use super::capture::with_amount;
 use crate::outcome::{Result, unsupported};
-use crate::program::Resource;
+use crate::program::{Resource, ResourceKind};
 use crate::state::{Chunk, State};
 use crate::term::Op;
 
@@ -57,6 +57,9 @@ impl Optimism<'_, '_, '_> {
     /// As much of the chunk as a run can withhold, and that in its terms.
     fn withheld(&mut self, state: &State, resource: &Resource, chunk: &Chunk) -> Option<(Chunk, Expr)> {
         let origin = chunk.origin.clone().filter(|origin| self.recorder().is_runnable(origin))?;
+        // Once an element is written, a run would find another footprint than the one that was folded.
+        let reads_elements = resource.kind == ResourceKind::Predicate && origin.contains(&|it| it.ty().is_memory());
+        (!reads_elements).then_some(())?;
         let span = origin.span();
         self.check(state, &chunk.perm.is_positive()).then_some(())?;
         let (perm, amount) = match chunk.perm.op() {

@@ -6,8 +6,8 @@ use germanium_parser::c0::ast::{self, Identifier};
 use super::expr::Typed;
 use super::scope::Site;
 use super::{Checker, Global};
-use crate::c0::Type;
 use crate::c0::typed::{Expr, ExprKind, FunctionId, Origin, Variable};
+use crate::c0::{Type, library};
 
 impl Checker {
     /// The specifications of GVL_C0 have no calls.
@@ -36,6 +36,11 @@ impl Checker {
     pub(super) fn function_named(&mut self, Identifier { text: name, span }: &Identifier) -> Option<FunctionId> {
         let complaint = match self.global(name) {
             _ if !self.is_gvl() && self.scope.lookup(name).is_some() => format!("`{name}` is a variable here."),
+            Some(&Global::Function(id))
+                if library::is_private(&self.program.functions[id]) && !self.headers.contains(&span.file) =>
+            {
+                format!("`{name}` is for its library's own use.")
+            }
             Some(&Global::Function(id)) if !self.is_missing(id) => return Some(id),
             Some(Global::Function(_)) => format!("The function `{name}` is declared but never defined."),
             Some(other) => format!("`{name}` is a {}, not a function.", other.noun()),

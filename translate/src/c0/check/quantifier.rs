@@ -70,30 +70,47 @@ fn nest(quantifier: Quantifier, names: &[String], body: Expr, span: Span) -> Res
         (Quantifier::Forall, _) => return Err(0),
         (Quantifier::Exists, _) => (body.conjuncts(), None),
     };
-    let (mut ranges, mut is_used) = (Vec::new(), vec![false; guard.len()]);
-    for index in 0..names.len() {
-        let mut side = |is_upper| {
-            let (bound, source) = bound(&guard, &names[index..], is_upper).ok_or(index)?;
-            source.into_iter().for_each(|it| is_used[it] = true);
-            Ok::<_, usize>(bound)
-        };
-        ranges.push([side(false)?, side(true)?]);
-    }
     let boolean = |kind| Expr::new(kind, Type::Bool, body.span);
-    let others = guard.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|(it, _)| Expr::clone(it));
-    let innermost = match (others.reduce(|left, right| boolean(ExprKind::Binary(BinOp::And, left, right))), claim) {
-        (Some(others), Some(claim)) => boolean(ExprKind::Implies(others, claim)),
-        (others, claim) => others.or(claim).unwrap_or_else(|| boolean(ExprKind::Bool(true))),
+    let guarded = |conditions: Vec<&Expr>, claim: Option<Expr>| {
+        let all =
+            conditions.into_iter().cloned().reduce(|left, right| boolean(ExprKind::Binary(BinOp::And, left, right)));
+        match (all, claim, quantifier) {
+            (Some(all), Some(claim), Quantifier::Forall) => boolean(ExprKind::Implies(all, claim)),
+            (Some(all), Some(claim), Quantifier::Exists) => boolean(ExprKind::Binary(BinOp::And, all, claim)),
+            (all, claim, _) => all.or(claim).unwrap_or_else(|| boolean(ExprKind::Bool(true))),
+        }
     };
-    Ok(names.iter().zip(ranges).rfold(innermost, |body, (name, range)| {
-        Expr::new(ExprKind::Quantified { quantifier, variable: name.as_str().into(), range, body }, Type::Bool, span)
+    let (mut levels, mut left) = (Vec::new(), Vec::from_iter(guard.iter().copied().map(Some)));
+    for index in 0..names.len() {
+        let side = |is_upper| bound(&guard, &names[index..], is_upper).ok_or(index);
+        let bounds = [side(false)?, side(true)?];
+        bounds.iter().filter(|it| it.is_stated).for_each(|it| left[it.source] = None);
+        // What is written before a bound may be what makes it safe to evaluate, as in `p != NULL && i < p->size`.
+        let earlier = left[..bounds[0].source.max(bounds[1].source)].iter_mut();
+        let outside = Vec::from_iter(earlier.filter_map(|it| it.take_if(|it| !mentions(it, &names[index..]))));
+        levels.push((outside, bounds.map(|it| it.comparison)));
+    }
+    let innermost = guarded(left.into_iter().flatten().collect(), claim);
+    Ok(names.iter().zip(levels).rfold(innermost, |body, (name, (outside, range))| {
+        let kind = ExprKind::Quantified { quantifier, variable: name.as_str().into(), range, body };
+        guarded(outside, Some(Expr::new(kind, Type::Bool, span)))
     }))
 }
 
-/// A comparison that the guard implies, between the first of the variables and something without any of them. Also the
-/// conjunct that says just that, if there is one: in `i < j && j < n`, the bound `i <= n` comes by way of `j`.
-fn bound(guard: &[&Expr], names: &[String], is_upper: bool) -> Option<(Expr, Option<usize>)> {
-    let is_variable = |kind: &ExprKind| matches!(kind, ExprKind::Bound(it) if names.iter().any(|name| **name == **it));
+fn mentions(expr: &Expr, names: &[String]) -> bool {
+    expr.find(|kind| matches!(kind, ExprKind::Bound(it) if names.iter().any(|name| **name == **it))).is_some()
+}
+
+struct Bound {
+    comparison: Expr,
+    /// The index of the conjunct that has the limit.
+    source: usize,
+    /// Whether that conjunct says just this. In `i < j && j < n`, the bound `i < n` comes by way of `j`.
+    is_stated: bool,
+}
+
+/// A comparison that the guard implies, between the first of the variables and something without any of them.
+fn bound(guard: &[&Expr], names: &[String], is_upper: bool) -> Option<Bound> {
     let mut reached: Vec<Rc<str>> = vec![names[0].as_str().into()];
     let mut next = 0;
     while let Some(name) = reached.get(next).cloned() {
@@ -101,11 +118,11 @@ fn bound(guard: &[&Expr], names: &[String], is_upper: bool) -> Option<(Expr, Opt
             let Some((op, low, high)) = ascending(conjunct) else { continue };
             let (near, far) = if is_upper { (low, high) } else { (high, low) };
             match (&*near.kind, &*far.kind) {
-                (ExprKind::Bound(it), _) if *it == name && far.find(is_variable).is_none() => {
+                (ExprKind::Bound(it), _) if *it == name && !mentions(far, names) => {
                     let variable = Expr::new(ExprKind::Bound(reached[0].clone()), Type::Int, near.span);
                     let (low, high) = if is_upper { (variable, far.clone()) } else { (far.clone(), variable) };
                     let comparison = Expr::new(ExprKind::Binary(op, low, high), Type::Bool, conjunct.span);
-                    return Some((comparison, (next == 0).then_some(index)));
+                    return Some(Bound { comparison, source: index, is_stated: next == 0 });
                 }
                 (ExprKind::Bound(it), ExprKind::Bound(other)) if *it == name && !reached.contains(other) => {
                     reached.push(other.clone());

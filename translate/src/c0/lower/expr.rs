@@ -69,6 +69,8 @@ impl<'p> Lowerer<'p> {
             }
             ExprKind::Bound(name) => return ir::Expr::var(&bound_variable(name, span), span),
             ExprKind::Quantified { quantifier, variable, range, body } => {
+                // This domain tells trigger inference to leave the variable as it is, for a run to count through.
+                self.memory_type();
                 let range = ir::Expr::all([self.expr(&range[0]), self.expr(&range[1])], range[0].span);
                 let op = if *quantifier == Quantifier::Forall { ir::BinOp::Implies } else { ir::BinOp::And };
                 let (vars, body) =
@@ -145,6 +147,8 @@ impl<'p> Lowerer<'p> {
             {
                 guard(ir::UnOp::Checked32, exact)
             }
+            // A function that the specification calls relies on its arguments having 32 bits.
+            BinOp::Div if may_be_minus_one => self.narrow(exact),
             _ => exact,
         }
     }

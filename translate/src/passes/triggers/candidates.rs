@@ -11,6 +11,8 @@ pub(super) enum Arithmetic {
     Forbidden,
     /// `+` and `-` on integers may stay.
     Offsets,
+    /// What has no bound variable may stay, and no variable stands in for anything else.
+    Closed,
 }
 
 pub(super) struct Candidate {
@@ -109,6 +111,13 @@ impl<'a> Search<'a> {
             }
             ExprKind::Quantified(_) | ExprKind::ForPerm { .. } => {
                 draft.is_ruled_out = true;
+                expr.clone()
+            }
+            _ if self.arithmetic == Arithmetic::Closed && expr.is_forbidden_in_trigger() => {
+                let is_bound = |name: &Name| {
+                    self.vars.iter().any(|it| it.name == *name) || self.scope.iter().any(|it| it.0 == name)
+                };
+                draft.is_ruled_out |= expr.free_vars().keys().any(is_bound);
                 expr.clone()
             }
             _ if self.is_forbidden(expr) => {

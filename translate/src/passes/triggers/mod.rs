@@ -19,7 +19,8 @@ pub(super) fn infer(program: &mut Program, names: &mut FreshNames) -> Vec<Diagno
         it.interpretation.is_some() || matches!(it.intrinsic, Some(Intrinsic::Equated | Intrinsic::Proviso))
     };
     let interpreted = functions.filter(is_built_in).map(|it| it.name.clone()).collect();
-    let mut inference = Inference { names, interpreted, warnings: IndexSet::new() };
+    let keeps_variables = program.domains.iter().any(|it| &*it.name == Intrinsic::MEMORY);
+    let mut inference = Inference { names, interpreted, keeps_variables, warnings: IndexSet::new() };
     program.for_each_expr_mut(|expr| {
         if expr.contains(&needs_triggers) {
             *expr = inference.innermost_first(expr);
@@ -36,6 +37,8 @@ struct Inference<'n> {
     names: &'n mut FreshNames,
     /// The domain functions that stand for symbols of the solver, which it does not match on.
     interpreted: FxHashSet<Name>,
+    /// The program comes from C0. A run counts through the range of each variable, and no trigger can be written.
+    keeps_variables: bool,
     warnings: IndexSet<Diagnostic>,
 }
 
@@ -49,6 +52,11 @@ impl Inference<'_> {
     fn innermost_first(&mut self, expr: &Expr) -> Expr {
         let expr = expr.map_children(|child| self.innermost_first(child));
         let (ExprKind::Quantified(quantified), true) = (expr.kind(), needs_triggers(&expr)) else { return expr };
+        if self.keeps_variables {
+            let inferred = self.attempt(quantified, Arithmetic::Closed);
+            return inferred
+                .map_or(expr.clone(), |it| Expr::new(ExprKind::Quantified(it), expr.ty().clone(), expr.span()));
+        }
         let inferred = self.attempt(quantified, Arithmetic::Forbidden).or_else(|| {
             let with_offsets = self.attempt(quantified, Arithmetic::Offsets)?;
             offsets::eliminate(&with_offsets, self.names, expr.span())
