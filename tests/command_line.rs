@@ -9,6 +9,8 @@ use common::{Sandbox, errors, germanium, slow_methods, verify};
 use insta::assert_snapshot;
 use serde_json::json;
 
+/// So that no machine is fast enough to give a slow method up before the timeout.
+const ENDLESS: &str = "--budget=4000000000";
 const RIGHT: &str = "method m(x: Int) { assert x + 1 > x }\n";
 const WRONG: &str = "method m(x: Int) {\n  assert x > 0\n}\n";
 
@@ -141,7 +143,7 @@ fn translate_prints_viper_that_gets_the_same_errors() {
 
 #[test]
 fn a_timeout_keeps_the_results_of_finished_members() {
-    let output = germanium(&["verify", "--json", "--timeout", "2"], "a.vpr", &wrong_then_slow());
+    let output = germanium(&["verify", "--json", "--timeout", "2", ENDLESS], "a.vpr", &wrong_then_slow());
     let answer = output.json();
     assert_eq!((output.status, &answer["verdict"]), (1, &json!("timeout")));
     assert_eq!(errors(&answer), [("timeout.error", 0), ("postcondition.violated:assertion.false", 1)]);
@@ -151,7 +153,7 @@ fn a_timeout_keeps_the_results_of_finished_members() {
 fn a_slow_file_does_not_use_up_the_time_of_others() {
     let sandbox = Sandbox::with("t/a.vpr", slow_methods());
     ["t/b.vpr", "t/c.vpr"].into_iter().for_each(|name| sandbox.write(name, RIGHT));
-    let answers = sandbox.run(&["verify", "--json", "--timeout", "2", "t"]).json_lines();
+    let answers = sandbox.run(&["verify", "--json", "--timeout", "2", ENDLESS, "t"]).json_lines();
     assert_eq!(Vec::from_iter(answers.iter().map(|it| &it["verdict"])), ["timeout", "verified", "verified"]);
 }
 
@@ -180,6 +182,13 @@ fn a_proof_that_is_given_up_says_so_and_is_not_cached() {
     assert_eq!((&hard.0["limit"], hard.1), (&json!("steps"), &json!(false)));
     assert!(hard.0["advice"].as_str().unwrap().contains("--budget"));
     assert_eq!(wrong, (&json!(null), &json!(true)));
+}
+
+#[test]
+fn an_equation_that_drowns_is_tried_without_monotonicity_axioms() {
+    let sandbox = Sandbox::with("a.vpr", include_str!("rules/monotonicity.vpr"));
+    let answer = sandbox.run(&["verify", "--budget", "300000", "--json", "a.vpr"]).json();
+    assert_eq!(answer["verdict"], "verified");
 }
 
 #[test]

@@ -32,11 +32,11 @@ def main() -> None:
     cli.add_argument("--timeout", type=int, default=120, metavar="SECONDS", help="for each file")
     args = cli.parse_args()
 
-    files = sorted(args.folder.rglob("*.vpr"))
+    files = sorted(file for file in args.folder.rglob("*") if file.suffix in (".vpr", ".sil"))
     random.Random(0).shuffle(files)
     files = [file for file in files if is_well_formed(args.bin, file)][: args.sample]
     if not files:
-        raise SystemExit(f"no well-formed .vpr file in {args.folder}")
+        raise SystemExit(f"no well-formed Viper file in {args.folder}")
     theirs = silicon(args.jar, files, args.timeout)
     ours = [germanium(args.bin, file, args.timeout) for file in files]
 
@@ -47,7 +47,8 @@ def main() -> None:
     alone = [germanium(args.bin, file, args.timeout, "--threads=1") for file in files]
     share = sum(it.solver_seconds for it in alone) / sum(it.seconds for it in alone)
     print(f"{len(files)} files: geometric mean {statistics.geometric_mean(ratios):.1f}x, least {min(ratios):.1f}x")
-    print(f"In all: Silicon {sum(it.seconds for it in theirs):.1f} s, Germanium {sum(it.seconds for it in ours):.1f} s")
+    their_total, our_total = (sum(it.seconds for it in answers) for answers in (theirs, ours))
+    print(f"In all: Silicon {their_total:.1f} s, Germanium {our_total:.1f} s, {their_total / our_total:.1f}x")
     print(f"On one thread, {share:.0%} of Germanium's time is in Z3's queries")
 
 

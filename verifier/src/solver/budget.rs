@@ -64,6 +64,8 @@ pub(super) struct Setup {
     /// See [`Setup::instance_cost`].
     pub patience: u32,
     pub matching: Matching,
+    /// Whether it takes the axioms that are [monotonicity](crate::term::Term::is_monotonicity).
+    pub has_monotonicity: bool,
     pub has_models: bool,
 }
 
@@ -72,13 +74,21 @@ pub(super) const PROHIBITIVE: u32 = 1_000_000;
 
 impl Setup {
     /// Most proofs need few and short chains of instances, and Z3 drowns in the others.
-    pub(super) const FRUGAL: Setup =
-        Setup { eagerness: 5, patience: 70_000, matching: Matching::Forwards, has_models: false };
+    pub(super) const FRUGAL: Setup = Setup {
+        eagerness: 5,
+        patience: 70_000,
+        matching: Matching::Forwards,
+        has_monotonicity: true,
+        has_models: false,
+    };
+
+    /// For a goal that has drowned: programs that axiomatise multiplication mostly prove equations about it.
+    pub(super) const EQUATIONAL: Setup = Setup { has_monotonicity: false, ..Setup::FRUGAL };
 
     /// The last that an obligation gets. It instantiates as Silicon does.
     pub(super) fn thorough(steps: u32) -> Setup {
         let patience = (steps / 140).max(Setup::FRUGAL.patience);
-        Setup { eagerness: 100, patience, matching: Matching::AnyWay, has_models: true }
+        Setup { eagerness: 100, patience, matching: Matching::AnyWay, has_monotonicity: true, has_models: true }
     }
 
     /// Z3's cost of an instance, with a brake on instances that feed each other. In a matching loop their number and

@@ -118,8 +118,11 @@ impl<'s> Solver<'s> {
     /// from other goals. They run whether or not a counterexample is wanted, so wanting one changes no verdict.
     pub(crate) fn insist(&mut self, facts: &Facts, goal: &Term, first: Answer) -> bool {
         let budget = self.options.step_budget;
+        let needs_monotonicity = self.session.as_ref().is_some_and(|session| session.needs_monotonicity);
+        let equational = needs_monotonicity.then(|| (Setup::EQUATIONAL, Limit::full(budget / 2)));
+        let mut attempts = [(Setup::FRUGAL, Effort::Prove.limit(budget))].into_iter().chain(equational);
         if first != Answer::Open
-            && self.afresh(Setup::FRUGAL, facts, goal, Effort::Prove.limit(budget)).0 == Answer::Proved
+            && attempts.any(|(setup, limit)| self.afresh(setup, facts, goal, limit).0 == Answer::Proved)
         {
             return true;
         }

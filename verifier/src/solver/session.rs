@@ -24,6 +24,9 @@ pub(super) struct Session {
     /// Declared before `z3`, so that it ends before the context does.
     _registration: Registration,
     z3: Z3,
+    setup: Setup,
+    /// Whether an axiom that it has needed is a monotonicity.
+    pub needs_monotonicity: bool,
     /// The bounds that Z3 has.
     instances: Option<Instances>,
     /// Whether the user has left those on matches and on generations to us.
@@ -60,8 +63,20 @@ impl Session {
         // SAFETY: the registration is dropped before the context.
         let _registration = unsafe { options.cancellation.register(z3.interrupter()) };
         let is_ours = [MATCHES, GENERATIONS].map(|key| settings.iter().all(|it| it.0 != key));
-        let (distant, asserted, scopes) = Default::default();
-        Ok(Session { _registration, z3, instances: None, is_ours, relevance, distant, asserted, scopes, log })
+        let (needs_monotonicity, instances, distant, asserted, scopes) = Default::default();
+        Ok(Session {
+            _registration,
+            z3,
+            setup,
+            needs_monotonicity,
+            instances,
+            is_ours,
+            relevance,
+            distant,
+            asserted,
+            scopes,
+            log,
+        })
     }
 
     pub(super) fn offer(&mut self, axiom: Axiom) {
@@ -213,8 +228,12 @@ impl Session {
                 }
             }
             for axiom in std::mem::take(&mut self.relevance.needed) {
-                self.z3.declare(&axiom)?;
-                axioms.push(axiom);
+                let is_monotonicity = axiom.is_monotonicity();
+                self.needs_monotonicity |= is_monotonicity;
+                if self.setup.has_monotonicity || !is_monotonicity {
+                    self.z3.declare(&axiom)?;
+                    axioms.push(axiom);
+                }
             }
         }
         Ok(axioms)

@@ -70,7 +70,7 @@ impl Term {
     /// This amount where the condition holds, and none elsewhere.
     pub(crate) fn only_if(&self, condition: &Term) -> Term {
         match self.as_conditional_amount() {
-            Some((inner, amount)) => condition.and(inner).ite(amount, &Term::no_perm()),
+            Some((inner, amount)) => condition.narrowed(inner).ite(amount, &Term::no_perm()),
             None => condition.ite(self, &Term::no_perm()),
         }
     }

@@ -69,6 +69,46 @@ impl Term {
         found
     }
 
+    /// The conjunction of two guards, without the conjuncts that others settle. Guards pile up on a chunk at each join,
+    /// and a chunk whose guards clash would otherwise burden every later sum.
+    pub(crate) fn narrowed(&self, other: &Term) -> Term {
+        const MOST: usize = 24;
+        let both = self.and(other);
+        let mut kept = both.conjuncts();
+        if kept.len() > MOST {
+            return both;
+        }
+        let (count, mut index) = (kept.len(), 0);
+        while index < kept.len() {
+            // It is judged by the others that are still kept, so two never stand in for each other.
+            let conjunct = kept.remove(index);
+            match conjunct.value_given(&kept, 3) {
+                Some(false) => return Term::bool(false),
+                Some(true) => continue,
+                None => kept.insert(index, conjunct),
+            }
+            index += 1;
+        }
+        if kept.len() == count { both.clone() } else { Term::all(kept.into_iter().cloned()) }
+    }
+
+    /// The truth value that these terms give it, looking through `depth` connectives.
+    fn value_given(&self, known: &[&Term], depth: usize) -> Option<bool> {
+        if let Some(it) = known.iter().find(|it| **it == self || it.is_negation_of(self)) {
+            return Some(*it == self);
+        }
+        let depth = depth.checked_sub(1)?;
+        let mut values = self.args().iter().map(|operand| operand.value_given(known, depth));
+        let decisive = match self.op() {
+            Op::Not => return values.next()?.map(|value| !value),
+            Op::And => false,
+            Op::Or => true,
+            _ => return None,
+        };
+        let values = Vec::from_iter(values);
+        if values.contains(&Some(decisive)) { Some(decisive) } else { (!values.contains(&None)).then_some(!decisive) }
+    }
+
     pub(crate) fn is_negation_of(&self, other: &Term) -> bool {
         let negates = |a: &Term, b: &Term| *a.op() == Op::Not && a.args()[0] == *b;
         negates(self, other) || negates(other, self)

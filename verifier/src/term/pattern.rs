@@ -54,6 +54,18 @@ impl Term {
         Some(Term::quantified(Quantifier::Forall, variables, &triggers, body.clone(), weight))
     }
 
+    /// Whether this orders any two terms of some shape, as `a <= b && c <= d ==> f(a, c) <= f(b, d)` does. It has an
+    /// instance for each pair, and each instance makes arithmetic split.
+    pub(crate) fn is_monotonicity(&self) -> bool {
+        let Some((_, triggers, mut conclusion)) = self.binder() else { return false };
+        while let (Op::Implies, [_, consequent]) = (conclusion.op(), conclusion.args()) {
+            conclusion = consequent;
+        }
+        matches!(conclusion.op(), Op::Lt | Op::Le)
+            && !triggers.is_empty()
+            && triggers.iter().all(|trigger| trigger.args().len() > 1)
+    }
+
     pub(crate) fn contains(&self, test: &impl Fn(&Term) -> bool) -> bool {
         let mut found = false;
         self.walk(&mut |term| {
