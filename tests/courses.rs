@@ -110,20 +110,24 @@ fn a_call_that_code_has_made_is_known_to_specifications() {
 }
 
 #[test]
-fn a_definition_is_known_if_it_only_tests_and_returns() {
+fn a_definition_is_known_as_far_as_it_only_tests_and_returns() {
     let with = |body: &str, claim: &str| {
         left(&format!("bool even(int n) {{ {body} }} void f() {{ /*@ assert {claim}; @*/ }}"))
     };
     assert_eq!(with("if (n < 0) return false; return n % 2 == 0;", "even(4)"), "");
     assert_eq!(with("if (n < 0) return false; return n % 2 == 0;", "even(-4)"), "failed");
     assert_eq!(with("if (n <= 0) return n == 0; return even(n - 2);", "even(0)"), "");
+    let partly = "if (n == 1) return false; assert(n >= 0); n = n % 2; return n == 0;";
+    assert_eq!(["!even(1)", "even(2)", "even(-2)"].map(|it| with(partly, it)), ["", "even(2)", "failed"]);
     assert_eq!(with("n = n % 2; return n == 0;", "even(4)"), "even(4)");
 
     let list = r"struct list { int size; int[] data; };
         bool is_list(struct list* l) { return l != NULL && 0 < l->size && fits(l->data, l->size); }
         int last(struct list* l) /*@ requires is_list(l); @*/ { return l->data[l->size - 1]; }";
-    let fits = r"bool fits(int[] A, int n) /*@ requires \length(A) == n; @*/ { return true; }";
-    assert!(!left(&format!("{fits} {list}")).contains("size - 1"));
+    let leaves_index = |rest: &str| left(&format!("bool fits(int[] A, int n) {rest} {list}")).contains("size - 1");
+    assert!(!leaves_index(r"/*@ requires \length(A) == n; @*/ { return true; }"));
+    assert!(!leaves_index(r"{ /*@ assert \length(A) == n; @*/ while (n > 0) n--; return true; }"));
+    assert!(leaves_index(r"{ n--; /*@ assert \length(A) == n; @*/ return true; }"));
 }
 
 #[test]
@@ -490,6 +494,11 @@ fn bit_operations_are_proved_refuted_or_left() {
         "(a ^ b) < 256",
     ] {
         assert_eq!(claiming(proved), "", "{proved}");
+    }
+    let pixel = "((x << 24) | (a << 16) | (b << 8) | (y & 0xFF))";
+    for (distance, byte) in [(24, "(x & 0xFF)"), (16, "a"), (8, "b"), (0, "(y & 0xFF)")] {
+        let shifted = if distance == 0 { pixel.to_owned() } else { format!("({pixel} >> {distance})") };
+        assert_eq!(claiming(&format!("({shifted} & 0xFF) == {byte}")), "", "{distance}");
     }
     for wrong in ["(x & 0xFF00) < 0xFF00", "(x | y) == x", "((a << 24) | b) >= 0"] {
         assert_eq!(claiming(wrong), "failed", "{wrong}");

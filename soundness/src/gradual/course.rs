@@ -27,6 +27,7 @@ int value(struct cell* p) { if (p == NULL) return 0; return p->v; }
 bool linked(struct cell* p) { return p->next != NULL && value(p->next) >= p->v; }
 int first(int[] A) { int[] C = alloc_array(int, 1); C[0] = A[0]; return C[0]; }
 int[] either(int[] A, struct cell* p) { if (p->v > 0) return p->data; return A; }
+bool starts(int[] A, int k) { if (k == 0) return true; assert(A[0] < 2); /*@ assert A[1] <= k; @*/ int v = A[k]; return v > 0; }
 int[] copy(int[] A) { int[] C = alloc_array(int, 3); C[0] = A[0]; C[1] = A[1]; return C; }
 int owned(struct cell* p) /*@ requires acc(p->v); ensures acc(p->v); @*/ { return p->v; }
 measure* measured(int k) { if (k == 0) return &first; return &total; }
@@ -271,7 +272,7 @@ impl Generator<'_> {
         let (array, op) = (self.array(), self.dice.one_of(["==", "!=", "<=", "<", ">="]));
         let (index, limit) = (self.index(), self.dice.one_of(["0", "1", "i"]));
         let each = |joint: &str| Vec::from_iter((0..3).map(|k| format!("{array}[{k}] {op} {limit}"))).join(joint);
-        let stated = match self.dice.below(14) {
+        let stated = match self.dice.below(15) {
             0 => {
                 return Claim {
                     stated: format!(r"\forall int k; 0 <= k < 3 ==> {array}[k] {op} {limit}"),
@@ -295,6 +296,7 @@ impl Generator<'_> {
             // The postcondition would prove it, were the call known to return.
             3 => return Claim { stated: format!("small({array}, {limit}) < 3"), tested: "j < 2".to_owned() },
             4 => format!("{}holds({array}, {index}, {limit})", self.dice.one_of(["", "!"])),
+            9 => format!("starts({array}, {index})"),
             5 => format!("ascending({array}, 3)"),
             7 => format!(
                 "{0}({array}) {1} {0}({array})",

@@ -157,6 +157,10 @@ pub(super) enum ExprKind {
     HasTag(Type, Expr),
     /// The strings, numbers and characters that `format` joins, or if it is `void`, that `printf` prints.
     Format(Vec<Expr>),
+    /// In a definition, the second operand, unless an `//@assert` of the first stops the run.
+    Asserting(Expr, Expr),
+    /// In a definition, where the function stops the run.
+    Stop,
     /// What has been reported already.
     Error,
 }
@@ -325,11 +329,13 @@ impl ExprKind {
     pub(super) fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
         match self {
-            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Error => Vec::new(),
+            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Stop | Error => {
+                Vec::new()
+            }
             Unary(_, a) | Deref(a) | Member(a, _) | AllocArray(_, a) | Length(a) | Acc(a) => vec![a],
             Cast(a) | HasTag(_, a) => vec![a],
             Quantified { range: [low, high], body, .. } => vec![low, high, body],
-            Binary(_, a, b) | Index(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
+            Binary(_, a, b) | Index(a, b) | Asserting(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
             Conditional(a, b, c) => vec![a, b, c],
             Call(_, args) | Instance(_, args) | Format(args) => args.iter().collect(),
         }
@@ -338,11 +344,13 @@ impl ExprKind {
     pub(super) fn operands_mut(&mut self) -> Vec<&mut Expr> {
         use ExprKind::*;
         match self {
-            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Error => Vec::new(),
+            Int(_) | Bool(_) | String(_) | Null | Variable(_) | Bound(_) | Imprecise | Alloc(_) | Stop | Error => {
+                Vec::new()
+            }
             Unary(_, a) | Deref(a) | Member(a, _) | AllocArray(_, a) | Length(a) | Acc(a) => vec![a],
             Cast(a) | HasTag(_, a) => vec![a],
             Quantified { range: [low, high], body, .. } => vec![low, high, body],
-            Binary(_, a, b) | Index(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
+            Binary(_, a, b) | Index(a, b) | Asserting(a, b) | Unfolding(a, b) | Implies(a, b) => vec![a, b],
             Conditional(a, b, c) => vec![a, b, c],
             Call(_, args) | Instance(_, args) | Format(args) => args.iter_mut().collect(),
         }

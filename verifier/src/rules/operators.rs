@@ -47,7 +47,7 @@ impl Executor<'_, '_> {
             _ => {}
         }
         let value = binary(op, &a, &b);
-        bits::facts(&value).into_iter().for_each(|fact| state.path.assume(fact));
+        bits::facts(op, &a, &b, &value).into_iter().for_each(|fact| state.path.assume(fact));
         state.keep_operands(&value, [(None, &a), (None, &b)]);
         Ok(value)
     }

@@ -9,7 +9,7 @@ use std::sync::mpsc;
 use clap::Args;
 use germanium::{Input, Language, Options};
 
-/// The files that a C0 program needs beside its own.
+// The files that a C0 program needs beside its own. A doc comment would replace the summary of each command.
 #[derive(Args)]
 pub(super) struct Earlier {
     /// Put this C0 file in front of the program; may be repeated

@@ -16,14 +16,20 @@ pub(in crate::c0) fn lift(program: &mut Program) {
     for id in own.chain(program.predicates.iter().flat_map(|it| &it.body)).flat_map(super::callees) {
         is_new.entry(id).or_insert_with(|| may_return_new(program, id));
     }
-    let mut lifter =
-        Lifter { is_new, first: program.functions.len(), lifted: Vec::new(), owner: String::new(), count: 0 };
+    let mut lifter = Lifter {
+        is_new,
+        first: program.functions.len(),
+        lifted: Vec::new(),
+        owner: String::new(),
+        variables: Vec::new(),
+        count: 0,
+    };
     for function in &mut program.functions {
-        (lifter.owner, lifter.count) = (function.name.clone(), 0);
+        lifter.enter(&function.name, &function.variables);
         function.for_each_specification_mut(&mut |it| _ = lifter.visit(it));
     }
     for predicate in &mut program.predicates {
-        (lifter.owner, lifter.count) = (predicate.name.clone(), 0);
+        lifter.enter(&predicate.name, &predicate.params);
         predicate.body.iter_mut().for_each(|it| _ = lifter.visit(it));
     }
     program.functions.extend(lifter.lifted);
@@ -34,12 +40,17 @@ struct Lifter {
     /// The id of the first of `lifted`.
     first: FunctionId,
     lifted: Vec<Function>,
-    /// The member at hand, and how many functions it has given.
+    /// The member at hand, its variables, and how many functions it has given.
     owner: String,
+    variables: Vec<Variable>,
     count: usize,
 }
 
 impl Lifter {
+    fn enter(&mut self, member: &str, variables: &[Variable]) {
+        (self.owner, self.variables, self.count) = (member.to_owned(), variables.to_vec(), 0);
+    }
+
     /// Returns whether such a call is left in the expression.
     fn visit(&mut self, expr: &mut Expr) -> bool {
         let mut is_left = match &*expr.kind {
@@ -64,7 +75,11 @@ impl Lifter {
         let (ty, span, mut args) = (body.ty.clone(), body.span, Vec::new());
         abstracted(&mut body, &mut args);
         let variable = |name: &str, ty: &Type, span: Span| Variable { name: name.to_owned(), ty: ty.clone(), span };
-        let params = args.iter().map(|it| variable("operand", &it.ty, it.span));
+        let params = args.iter().map(|it| match &*it.kind {
+            ExprKind::Bound(name) => variable(name, &it.ty, it.span),
+            &ExprKind::Variable(id) => variable(&self.variables[id].name, &it.ty, it.span),
+            _ => unreachable!("only variables are abstracted"),
+        });
         self.count += 1;
         self.lifted.push(Function {
             name: format!("{}{}{}", self.owner, Function::LIFTED, self.count),

@@ -1,5 +1,6 @@
 //! What each function may read and write, and which functions specifications may call.
 
+mod definition;
 mod lift;
 mod ownership;
 mod purity;
@@ -36,7 +37,7 @@ pub(super) struct Effect {
     pub is_used: bool,
     /// Whether specifications can speak of its value. It is pure then, and gives the same result for the same state.
     pub is_valued: bool,
-    /// Its body as an expression, if it is valued and has only conditions and returns.
+    /// If it is valued, what its body tells of its result.
     pub definition: Option<Expr>,
     /// If it is valued, all that its code and its specifications may call.
     pub reaches: BTreeSet<FunctionId>,

@@ -2,13 +2,10 @@
 
 use germanium_ir::{Diagnostic, DiagnosticKind, SourceMap, Span};
 
-use super::{Effect, Effects, Region, callees, ownership, purity, reachable};
+use super::{Effect, Effects, Region, callees, definition, ownership, purity, reachable};
 use crate::c0::Type;
 use crate::c0::library::{self, Conduct};
-use crate::c0::typed::{Expr, ExprKind, Function, FunctionId, Origin, Program, Stmt, StmtKind};
-
-/// What follows an `if` is copied into both arms, so a body with more ways through it than this has no definition.
-const MAX_RETURNS: usize = 64;
+use crate::c0::typed::{Expr, ExprKind, Function, FunctionId, Origin, Program};
 
 /// Why a function has no value to speak of.
 #[derive(Clone, Copy)]
@@ -44,13 +41,7 @@ pub(super) fn find(
     pending.extend((0..effects.len()).filter(is_conversion));
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut effects[id].is_valued, true) {
-            let body = program.functions[id].body.as_deref().unwrap_or_default();
-            let definition = returned(&Vec::from_iter(body), &mut { MAX_RETURNS }).filter(|it| {
-                let allocates = |kind: &ExprKind| {
-                    matches!(kind, ExprKind::Alloc(_) | ExprKind::AllocArray(..) | ExprKind::Format(_))
-                };
-                it.find(allocates).is_none() && callees(it).all(|callee| obstacle_of(callee).is_none())
-            });
+            let definition = definition::of(program, id, &mut |callee| obstacle_of(callee).is_none());
             pending.extend(definition.iter().flat_map(callees));
             effects[id].definition = definition;
             effects[id].reaches = reachable(program, [id], Function::exprs);
@@ -139,21 +130,5 @@ impl Obstacle {
             it => format!("A specification cannot call `{}`, which {why}.", it.name),
         };
         Diagnostic::new(kind, call, message)
-    }
-}
-
-/// The value that the statements return, if they only test and return.
-fn returned(stmts: &[&Stmt], budget: &mut usize) -> Option<Expr> {
-    let (first, rest) = stmts.split_first()?;
-    match &first.kind {
-        StmtKind::Return(value) => value.clone(),
-        StmtKind::If { condition, then, otherwise } => {
-            *budget = budget.checked_sub(1)?;
-            let mut arm = |arm: &[Stmt]| returned(&Vec::from_iter(arm.iter().chain(rest.iter().copied())), budget);
-            let (then, otherwise) = (arm(then)?, arm(otherwise)?);
-            let ty = then.ty.join(&otherwise.ty)?;
-            Some(Expr::new(ExprKind::Conditional(condition.clone(), then, otherwise), ty, first.span))
-        }
-        _ => None,
     }
 }

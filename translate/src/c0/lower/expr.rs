@@ -4,10 +4,10 @@
 use germanium_ir::{self as ir, Local, Quantified, Quantifier, Span, StmtKind};
 use germanium_parser::c0::ast::{BinOp, UnOp};
 
-use super::Lowerer;
 use super::heap::Place;
 use super::intrinsics::equal;
 use super::memory::fits_int;
+use super::{Lowerer, Mode};
 use crate::c0::notation::{ATOM, OPERATORS, level_of};
 use crate::c0::typed::{Expr, ExprKind, Function};
 use crate::c0::{Integers, Type};
@@ -45,6 +45,11 @@ impl<'p> Lowerer<'p> {
             ExprKind::Conditional(condition, then, otherwise) => {
                 ir::ExprKind::Cond(self.expr(condition), self.expr(then), self.expr(otherwise))
             }
+            ExprKind::Asserting(test, value) => {
+                let test = self.in_mode(Mode::Specification, |me| me.expr(test));
+                ir::ExprKind::Cond(test, self.expr(value), self.undefined(&expr.ty, span))
+            }
+            ExprKind::Stop => return self.undefined(&expr.ty, span),
             ExprKind::Length(array) => {
                 let array = self.expr(array);
                 return self.intrinsics.length(array, span);

@@ -24,6 +24,7 @@ pub(super) enum Partial {
     Field,
     /// This function is true of the same arguments.
     Where(Name),
+    Never,
 }
 
 impl<'p> Lowerer<'p> {
@@ -84,6 +85,14 @@ impl<'p> Lowerer<'p> {
         apply(&name, vec![value, Expr::all(conditions, span)], &Type::Bool, span)
     }
 
+    /// A value whose evaluation does not end well.
+    pub(super) fn undefined(&mut self, ty: &crate::c0::Type, span: Span) -> Expr {
+        let (home, ty) = (self.memory_type(), self.ty(ty));
+        let (name, _) = self.intrinsics.declare(&home, &format!("$undefined${ty}"), &[], &ty, None);
+        self.partial.insert(name.clone(), Partial::Never);
+        apply(&name, Vec::new(), &ty, span)
+    }
+
     /// When evaluating a [`ghost`] ends well; `None` is always. In an axiom, `mode` says what the expression was lowered as.
     /// Elsewhere divisors and fields are left out, since the verifier makes obligations of them itself.
     pub(super) fn defined(&mut self, expr: &Expr, mode: Option<Mode>) -> Option<Expr> {
@@ -120,6 +129,7 @@ impl<'p> Lowerer<'p> {
         match expr.kind() {
             ExprKind::DomainApp { function, args, .. } => match self.partial.get(function)?.clone() {
                 Partial::Element => Some(self.intrinsics.in_bounds(&args[0], &args[1])),
+                Partial::Never => Some(Expr::bool(false, span)),
                 Partial::Field => mode.map(|_| equal(args[0].clone(), Expr::null(span)).negated()),
                 Partial::Where(condition) => Some(apply(&condition, args.clone(), &Type::Bool, span)),
             },

@@ -97,10 +97,13 @@ impl<'p> Lowerer<'p> {
             None if function.origin == Origin::Library && !library::may_stop(function) => {
                 unrolled.push(implies(pre, returns.clone()));
             }
-            None if self.integers == Integers::Wrapping && function.result().ty == Type::Int => {
-                contract.push(fits_int(&any_value));
-            }
             None => {}
+        }
+        if self.integers == Integers::Wrapping
+            && function.result().ty == Type::Int
+            && function.origin != Origin::Library
+        {
+            contract.push(fits_int(&any_value));
         }
         let (home, contract) = (self.memory_type(), implies(any_returns.clone(), all(contract)));
         self.intrinsics.add_axiom(&home, for_all(variables.clone(), vec![vec![any_returns]], contract));

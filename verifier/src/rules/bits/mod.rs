@@ -2,6 +2,8 @@
 //!
 //! With a literal mask or distance the result is exact. Any other is an *opaque* function, of which proofs get some facts.
 
+mod bytes;
+
 use germanium_ir::BinOp;
 use indexmap::IndexSet;
 use num_bigint::BigInt;
@@ -30,6 +32,9 @@ pub(super) fn wrap32(value: &Term) -> Term {
 }
 
 pub(super) fn operation(op: BinOp, a: &Term, b: &Term) -> Term {
+    if let Some(bytes) = bytes::aligned(op, a, b) {
+        return bytes::word(&bytes);
+    }
     let is_simple = |mask: i32| (mask & !(mask << 1)).count_ones() <= MAX_RUNS;
     match (op, literal(a), literal(b)) {
         (_, Some(a), Some(b)) => Term::int(computed(op, a, b)),
@@ -47,10 +52,22 @@ pub(super) fn operation(op: BinOp, a: &Term, b: &Term) -> Term {
     }
 }
 
-/// What is known of the value, if it is an opaque operation.
-pub(super) fn facts(value: &Term) -> Vec<Term> {
-    let Some((op, a, b)) = as_opaque(value) else { return Vec::new() };
-    let (zero, minus_one) = (Term::int(0), Term::int(-1));
+/// What is known of the value of `a op b`, if that is a bit operation.
+pub(super) fn facts(op: BinOp, a: &Term, b: &Term, value: &Term) -> Vec<Term> {
+    if !OPAQUE.iter().any(|it| it.0 == op) {
+        return Vec::new();
+    }
+    let is_commutative = !matches!(op, BinOp::Shl | BinOp::Shr);
+    let (a, b) = if is_commutative && literal(b).is_none() && literal(a).is_some() { (b, a) } else { (a, b) };
+    match bytes::aligned(op, a, b) {
+        Some(bytes) => [bytes::meaning(a), bytes::are_those_of(&bytes, value)].concat(),
+        None if *value == opaque(op, a, b) => facts_of_opaque(op, a, b, value),
+        None => Vec::new(),
+    }
+}
+
+fn facts_of_opaque(op: BinOp, a: &Term, b: &Term, value: &Term) -> Vec<Term> {
+    let zero = Term::int(0);
     let is_negative = |it: &Term| it.lt(&zero);
     let mut facts = vec![fits(value)];
     if let BinOp::Shl | BinOp::Shr = op {
@@ -59,25 +76,17 @@ pub(super) fn facts(value: &Term) -> Vec<Term> {
         facts.extend((op == BinOp::Shr).then(|| fits(a).implies(&towards_zero)));
         return facts;
     }
-    let (and, sum) = (opaque(BinOp::BitAnd, a, b), a.add(b));
+    let and = opaque(BinOp::BitAnd, a, b);
     facts.push(value.equals(&opaque(op, b, a)));
-    facts.push(a.equals(b).implies(&value.equals(&if op == BinOp::BitXor { zero.clone() } else { wrap32(a) })));
-    let mut of_words = vec![value.equals(&from_and(op, a, b, &and))];
-    of_words.push(is_negative(a).or(&is_negative(b)).implies(&sum.lt(&and)));
+    facts.push(a.equals(b).implies(&bytes::are_alike(&and, a)));
+    facts.extend(bytes::pairwise(op, [a, b, &and, value]));
+    // A field that is narrower than the distance of a shift is packed beside it.
     for (one, other) in [(a, b), (b, a)] {
-        facts.push(has_width(one, 31).implies(&zero.le(&and).and(&and.le(one))));
-        of_words.push(is_negative(other).implies(&and.le(one)));
-        of_words.push(one.equals(&minus_one).implies(&and.equals(other)));
-        // Bytes, and fields of the width of a shift, are packed side by side.
-        for width in widths(other) {
+        if let Some(width) = shift_of(other) {
             let is_apart = has_width(one, width).and(&other.modulo(&power_of_two(width)).equals(&zero));
             facts.push(is_apart.implies(&and.equals(&zero)));
         }
     }
-    for width in [1, 8, 16, 24] {
-        facts.push(has_width(a, width).and(&has_width(b, width)).implies(&sum.sub(&and).lt(&power_of_two(width))));
-    }
-    facts.push(fits(a).and(&fits(b)).implies(&Term::all(of_words)));
     facts
 }
 
@@ -155,15 +164,14 @@ fn from_and(op: BinOp, a: &Term, b: &Term, and: &Term) -> Term {
     }
 }
 
-/// Whole bytes, and the distance if the value is a shift to the left.
-fn widths(value: &Term) -> Vec<u32> {
+/// The distance, if the value is a shift to the left by other than whole bytes.
+fn shift_of(value: &Term) -> Option<u32> {
     fn first(term: &Term, op: Op) -> Option<&Term> {
         term.args().first().filter(|_| *term.op() == op)
     }
     let product = first(value, Op::Sub).and_then(|it| first(it, Op::Mod)).and_then(|it| first(it, Op::Add));
     let factor = product.filter(|it| *it.op() == Op::Mul).and_then(|it| it.args()[1].as_int()?.trailing_zeros());
-    let own = factor.map(|it| it as u32).filter(|it| it % 8 != 0 && *it < 32);
-    [8, 16, 24].into_iter().chain(own).collect()
+    factor.map(|it| it as u32).filter(|it| (1..32).contains(it))
 }
 
 fn opaque(op: BinOp, a: &Term, b: &Term) -> Term {
