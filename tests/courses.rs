@@ -507,6 +507,42 @@ fn bit_operations_are_proved_refuted_or_left() {
 }
 
 #[test]
+fn fields_of_any_width_are_unpacked_and_an_int_has_32_bits() {
+    let text = r"int pack(int r, int g, int b) /*@ requires 0 <= r && r < 32 && 0 <= g && g < 64 && 0 <= b && b < 32;
+          ensures 0 <= \result && \result < 65536 && ((\result >> 5) & 63) == g; @*/ { return (r << 11) | (g << 5) | b; }
+        int slot(int h, int n) /*@ requires n > 0; ensures 0 <= \result && \result < n; @*/ { return h & (n - 1); }";
+    assert_eq!(left_with(&[], "a.c0", text), "");
+}
+
+#[test]
+fn what_proofs_know_of_bits_is_true() {
+    type Operation = fn(i32, i32) -> i32;
+    let operations: [(&str, Operation); 6] = [
+        ("(x >> 8) ^ y", |x, y| (x >> 8) ^ y),
+        ("(x << 16) | (y & 0xFF00)", |x, y| (x << 16) | (y & 0xFF00)),
+        ("(x ^ 0xFF0000FF) & (y | 0xFF)", |x, y| (x ^ 0xFF00_00FF_u32 as i32) & (y | 0xFF)),
+        ("(x >> 3) & (y << 5)", |x, y| (x >> 3) & (y << 5)),
+        ("(0x7F | x) ^ 0x80000001", |x, _| (0x7F | x) ^ (i32::MIN + 1)),
+        ("x >> (y & 31)", |x, y| x >> (y & 31)),
+    ];
+    let mut text = String::new();
+    for (x, y) in [(-1, 200), (i32::MIN, -77), (0x1234_89AB, 0x7F80_FF01)] {
+        for (written, operation) in operations {
+            let (name, value) = (text.len(), operation(x, y));
+            text += &format!(
+                "void f{name}(int x, int y) /*@ requires x == {x} && y == {y}; ensures ({written}) != {value}; @*/ {{}}\n"
+            );
+        }
+    }
+    let answer = verify(&[], "a.c0", &text);
+    let unproved = ["errors", "checks"].iter().flat_map(|it| answer[it].as_array().into_iter().flatten());
+    let mut lines = Vec::from_iter(unproved.map(|it| it["line"].as_u64().unwrap()));
+    lines.sort_unstable();
+    lines.dedup();
+    assert_eq!(lines, Vec::from_iter(1..=18));
+}
+
+#[test]
 fn a_comment_cannot_lead_out_of_a_line_annotation() {
     assert_eq!(left("void f()\n//@requires true; /* one\n two */ requires false;\n{}"), "rejected");
     assert_eq!(left("void f()\n//@requires /* one */ true;\n{}"), "");

@@ -160,6 +160,9 @@ impl<'p> Context<'p> {
                     MemberKind::Predicate => predicates[index].body.iter().collect(),
                     MemberKind::Method => self.exprs_used(&methods[index]),
                 });
+        if kind == MemberKind::Method && self.precision.leaves_checks_when_precise() {
+            executor.budget_for_bits(&methods[index]);
+        }
         executor.recorder.owns_all = annotations.iter().any(|it| it.key == germanium_ir::Annotation::OWNS_ALL);
         for annotation in annotations.iter().filter(|annotation| annotation.key == "exhaleMode") {
             executor.task.exhale_mode = match annotation.values.first().map(String::as_str) {

@@ -42,6 +42,8 @@ pub(crate) struct Solver<'s> {
     options: &'s Options,
     library: Box<dyn Library + 's>,
     pub settings: Settings,
+    /// That of the options, unless the member has a lower one.
+    pub step_budget: u32,
     session: Option<Session>,
     window: Window,
     /// The goal that [`Solver::insist`] last failed on, and how.
@@ -66,6 +68,7 @@ impl<'s> Solver<'s> {
             options,
             library: Box::new(library),
             settings: options.prover_settings.clone(),
+            step_budget: options.step_budget,
             session: None,
             window: Window::default(),
             unproved: None,
@@ -87,7 +90,7 @@ impl<'s> Solver<'s> {
         if is_obligation && self.follows_from_window(facts, goal) {
             return Answer::Proved;
         }
-        let mut query = Query { facts, goal, limit: effort.limit(self.options.step_budget), reach: Reach::Near };
+        let mut query = Query { facts, goal, limit: effort.limit(self.step_budget), reach: Reach::Near };
         let answer = self.follow(&query);
         if answer == Answer::Proved || !is_obligation || !self.session.as_ref().is_some_and(Session::has_distant) {
             return answer;
@@ -117,7 +120,7 @@ impl<'s> Solver<'s> {
     /// The last word on a goal whose answer so far is `first`. It comes from new sessions, which have nothing left over
     /// from other goals. They run whether or not a counterexample is wanted, so wanting one changes no verdict.
     pub(crate) fn insist(&mut self, facts: &Facts, goal: &Term, first: Answer) -> bool {
-        let budget = self.options.step_budget;
+        let budget = self.step_budget;
         let needs_monotonicity = self.session.as_ref().is_some_and(|session| session.needs_monotonicity);
         let equational = needs_monotonicity.then(|| (Setup::EQUATIONAL, Limit::full(budget / 2)));
         let mut attempts = [(Setup::FRUGAL, Effort::Prove.limit(budget))].into_iter().chain(equational);
@@ -146,7 +149,7 @@ impl<'s> Solver<'s> {
         goal: &Term,
         observed: &[Term],
     ) -> Option<Vec<Option<String>>> {
-        let limit = Effort::Prove.limit(self.options.step_budget);
+        let limit = Effort::Prove.limit(self.step_budget);
         let session = match self.unproved.take().filter(|it| it.goal == *goal) {
             Some(unproved) => unproved.session,
             None => self.afresh(Setup::thorough(limit.steps), facts, goal, limit).1,

@@ -83,7 +83,7 @@ impl Solver<'_> {
     /// Tries the goal as its last attempt did, but not for as long.
     pub(crate) fn profile(&mut self, facts: &Facts, goal: &Term) -> Profile {
         let Some(trace) = Trace::new() else { return Profile::default() };
-        let budget = self.options.step_budget;
+        let budget = self.step_budget;
         self.settings.push(trace.setting());
         self.afresh(
             Setup::thorough(budget),

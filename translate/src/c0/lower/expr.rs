@@ -187,9 +187,10 @@ impl<'p> Lowerer<'p> {
         }
     }
 
-    /// Tells proofs that an `int` from elsewhere has 32 bits, without which `i < n` would not keep `i + 1` from wrapping.
+    /// Tells proofs that an `int` from elsewhere has 32 bits, without which `i < n` would not keep `i + 1` from wrapping,
+    /// nor `x >= 0` say anything of the bits of `x`.
     pub(super) fn note_range(&mut self, variable: &Local) {
-        if self.integers == Integers::Wrapping {
+        if self.integers == Integers::Wrapping || self.member.knows_ranges {
             self.know(fits_int(&ir::Expr::var(variable, variable.span)), variable.span);
         }
     }

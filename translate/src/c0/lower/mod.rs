@@ -123,6 +123,8 @@ struct Member {
     loops: Vec<stmt::Jumps>,
     in_library: bool,
     is_predicate: bool,
+    /// Whether proofs learn that its `int`s have 32 bits, although arithmetic does not wrap.
+    knows_ranges: bool,
 }
 
 /// What the expression being lowered is part of.
@@ -166,6 +168,10 @@ impl<'p> Lowerer<'p> {
     fn method(&mut self, id: FunctionId) -> ir::Method {
         let function: &'p Function = &self.source.functions[id];
         self.enter(function);
+        // A specification computes in 64 bits, and so may pass more than 32 to what it calls.
+        self.member.knows_ranges = self.integers == Integers::Checked
+            && function.exprs().any(has_bit_operation)
+            && !self.effects.functions.iter().any(|it| it.reaches.contains(&id));
         let (inputs, outputs) = self.interface(id);
         let (before, after) = (self.memory_variables("before", &inputs), self.memory_variables("memory", &outputs));
         let params = self.member.variables[..function.arity].iter().chain(before.values()).cloned().collect();
@@ -249,6 +255,11 @@ impl<'p> Lowerer<'p> {
 
 fn has_call(formula: &Expr) -> bool {
     formula.find(|kind| matches!(kind, ExprKind::Call(..))).is_some()
+}
+
+fn has_bit_operation(expr: &Expr) -> bool {
+    use germanium_parser::c0::ast::BinOp::{BitAnd, BitOr, BitXor, Shl, Shr};
+    expr.find(|kind| matches!(kind, ExprKind::Binary(BitAnd | BitOr | BitXor | Shl | Shr, ..))).is_some()
 }
 
 fn question_mark(span: Span) -> ir::Expr {

@@ -3,8 +3,8 @@
 
 use germanium_ir::BinOp;
 
-use super::{fits, from_and, has_width, literal, power_of_two};
-use crate::term::{Sort, Symbol, Term};
+use super::{fits, from_and, has_width, literal, part, power_of_two};
+use crate::term::Term;
 
 type Bytes = [Term; 4];
 
@@ -16,7 +16,7 @@ pub(super) fn aligned(op: BinOp, a: &Term, b: &Term) -> Option<Bytes> {
     match (op, other) {
         (BinOp::Shl, 8 | 16 | 24) => Some(each(|k| k.checked_sub(count).map_or(Term::int(0), |it| own[it].clone()))),
         (BinOp::Shr, 8 | 16 | 24) => Some(each(|k| own.get(k + count).cloned().unwrap_or_else(fill))),
-        (BinOp::Shl | BinOp::Shr, _) | (BinOp::BitXor, -1) => None,
+        (BinOp::Shl | BinOp::Shr, _) => None,
         _ => other.to_le_bytes().iter().all(|it| matches!(it, 0 | 255)).then(|| {
             each(|k| match (op, other.to_le_bytes()[k]) {
                 (BinOp::BitAnd, 0) => Term::int(0),
@@ -81,10 +81,6 @@ fn of(value: &Term) -> Bytes {
 
 fn each(byte: impl Fn(usize) -> Term) -> Bytes {
     std::array::from_fn(byte)
-}
-
-fn part(name: &str, value: &Term) -> Term {
-    Term::app(Symbol::Domain(format!("%{name}").into()), [value.clone()], Sort::Int)
 }
 
 fn is_high(byte: &Term) -> Term {

@@ -1,15 +1,18 @@
 //! Bit operations on 32-bit words, in integer arithmetic. Z3 converts to bit-vectors slowly, and without counting steps.
 //!
-//! With a literal mask or distance the result is exact. Any other is an *opaque* function, of which proofs get some facts.
+//! With a literal mask or distance the result is exact, in terms of `bytes` or else of `digits`. Any other is an *opaque*
+//! function, of which proofs get some facts.
 
 mod bytes;
+mod digits;
 
-use germanium_ir::BinOp;
+use germanium_ir::{BinOp, Expr, Method, Program};
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Executor;
+use crate::Options;
 use crate::solver::Effort;
 use crate::state::{Facts, State};
 use crate::term::{Op, Sort, Symbol, Term};
@@ -22,8 +25,9 @@ const OPAQUE: [(BinOp, &str); 5] = [
     (BinOp::Shr, "%shr"),
 ];
 
-/// A mask with more runs of ones than this is not worth a term for each.
-const MAX_RUNS: u32 = 4;
+/// Among digits each of Z3's steps is slow, and those beyond this many go into the search for a counterexample. What
+/// runs out of them becomes a check.
+const STEP_BUDGET: u32 = 100_000;
 /// A counterexample is tried on at most this many opaque operations.
 const MAX_TRIED: usize = 12;
 
@@ -32,22 +36,14 @@ pub(super) fn wrap32(value: &Term) -> Term {
 }
 
 pub(super) fn operation(op: BinOp, a: &Term, b: &Term) -> Term {
-    if let Some(bytes) = bytes::aligned(op, a, b) {
-        return bytes::word(&bytes);
-    }
-    let is_simple = |mask: i32| (mask & !(mask << 1)).count_ones() <= MAX_RUNS;
     match (op, literal(a), literal(b)) {
         (_, Some(a), Some(b)) => Term::int(computed(op, a, b)),
-        (BinOp::Shl, _, Some(distance @ 0..32)) => wrap32(&a.mul(&power_of_two(distance as u32))),
-        (BinOp::Shr, _, Some(distance @ 0..32)) => wrap32(a).div(&power_of_two(distance as u32)),
+        (_, _, Some(other)) => bytes::aligned(op, a, b)
+            .map_or_else(|| digits::word(&digits::with_literal(op, a, other)), |it| bytes::word(&it)),
         (BinOp::Shl | BinOp::Shr, Some(a), _) => (0..32).rfold(Term::int(computed(op, a, -1)), |rest, distance| {
             wrap32(b).equals(&Term::int(distance)).ite(&Term::int(computed(op, a, distance)), &rest)
         }),
-        (BinOp::Shl | BinOp::Shr, ..) => opaque(op, a, b),
         (_, Some(_), None) => operation(op, b, a),
-        (BinOp::BitXor, _, Some(-1)) => wrap32(a).neg().sub(&Term::int(1)),
-        (BinOp::BitAnd, _, Some(mask)) if is_simple(mask) => masked(a, mask),
-        (_, _, Some(mask)) if is_simple(mask) => from_and(op, &wrap32(a), &Term::int(mask), &masked(a, mask)),
         _ => opaque(op, a, b),
     }
 }
@@ -57,12 +53,14 @@ pub(super) fn facts(op: BinOp, a: &Term, b: &Term, value: &Term) -> Vec<Term> {
     if !OPAQUE.iter().any(|it| it.0 == op) {
         return Vec::new();
     }
-    let is_commutative = !matches!(op, BinOp::Shl | BinOp::Shr);
-    let (a, b) = if is_commutative && literal(b).is_none() && literal(a).is_some() { (b, a) } else { (a, b) };
-    match bytes::aligned(op, a, b) {
-        Some(bytes) => [bytes::meaning(a), bytes::are_those_of(&bytes, value)].concat(),
-        None if *value == opaque(op, a, b) => facts_of_opaque(op, a, b, value),
-        None => Vec::new(),
+    match (op, literal(a), literal(b)) {
+        (_, Some(_), Some(_)) | (BinOp::Shl | BinOp::Shr, Some(_), _) => Vec::new(),
+        (_, _, Some(other)) => match bytes::aligned(op, a, b) {
+            Some(bytes) => [bytes::meaning(a), bytes::are_those_of(&bytes, value)].concat(),
+            None => [digits::meaning(a), digits::are_those_of(&digits::with_literal(op, a, other), value)].concat(),
+        },
+        (_, Some(_), None) => facts(op, b, a, value),
+        _ => facts_of_opaque(op, a, b, value),
     }
 }
 
@@ -80,20 +78,28 @@ fn facts_of_opaque(op: BinOp, a: &Term, b: &Term, value: &Term) -> Vec<Term> {
     facts.push(value.equals(&opaque(op, b, a)));
     facts.push(a.equals(b).implies(&bytes::are_alike(&and, a)));
     facts.extend(bytes::pairwise(op, [a, b, &and, value]));
-    // A field that is narrower than the distance of a shift is packed beside it.
-    for (one, other) in [(a, b), (b, a)] {
-        if let Some(width) = shift_of(other) {
-            let is_apart = has_width(one, width).and(&other.modulo(&power_of_two(width)).equals(&zero));
-            facts.push(is_apart.implies(&and.equals(&zero)));
-        }
-    }
+    facts.extend(digits::pairwise(op, [a, b, &and, value]));
     facts
 }
 
-impl Executor<'_, '_> {
+impl<'p> Executor<'_, 'p> {
+    /// Lowers the default budget of a method that may meet a bit operation.
+    pub(crate) fn budget_for_bits(&mut self, method: &'p Method) {
+        let Program { domains, predicates, .. } = self.context.program;
+        let axioms = domains.iter().flat_map(|it| &it.axioms).map(|it| &it.body);
+        let mut exprs =
+            self.context.exprs_used(method).into_iter().chain(axioms).chain(predicates.iter().flat_map(|it| &it.body));
+        if self.solver.step_budget == Options::STEP_BUDGET && exprs.any(|it| it.contains(&Expr::is_bit_operation)) {
+            self.solver.step_budget = STEP_BUDGET;
+        }
+    }
+
     /// Whether the goal may hold by more than [`facts`] tells. It does not if a counterexample survives giving each opaque
     /// operation its true value.
     pub(super) fn may_rest_on_bits(&mut self, state: &State, goal: &Term) -> bool {
+        if self.solver.step_budget < self.context.options.step_budget && self.solver.exhausted(goal).is_some() {
+            return true;
+        }
         // A fact of each operation says that it fits.
         let facts = state.path.facts.since(&Facts::default());
         let operations = IndexSet::<&Term>::from_iter(facts.iter().flat_map(|fact| bounded(&fact.term)));
@@ -103,6 +109,8 @@ impl Executor<'_, '_> {
         }
         for operation in &operations {
             let Some((op, a, b)) = as_opaque(operation) else { continue };
+            // Proofs need not know that an `int` has 32 bits, but a counterexample that has more is none.
+            tried.path.assume(fits(a).and(&fits(b)));
             let values =
                 self.solver.counterexample(&tried.path.facts, goal, &[a.clone(), b.clone()]).unwrap_or_default();
             let values = Vec::from_iter(values.iter().flatten().filter_map(|it| parsed(it)));
@@ -142,19 +150,6 @@ fn computed(op: BinOp, a: i32, b: i32) -> i32 {
     }
 }
 
-/// The sum of the bits in each run of ones.
-fn masked(value: &Term, mask: i32) -> Term {
-    let below = |bit: u32| if bit == 32 { wrap32(value) } else { value.modulo(&power_of_two(bit)) };
-    let (mut rest, mut sum) = (u64::from(mask as u32), Term::int(0));
-    while rest != 0 {
-        let low = rest.trailing_zeros();
-        let high = low + (rest >> low).trailing_ones();
-        sum = sum.add(&if low == 0 { below(high) } else { below(high).sub(&below(low)) });
-        rest = rest >> high << high;
-    }
-    sum
-}
-
 /// The result for two words, from the bits that they share.
 fn from_and(op: BinOp, a: &Term, b: &Term, and: &Term) -> Term {
     match op {
@@ -162,16 +157,6 @@ fn from_and(op: BinOp, a: &Term, b: &Term, and: &Term) -> Term {
         BinOp::BitXor => a.add(b).sub(and).sub(and),
         _ => and.clone(),
     }
-}
-
-/// The distance, if the value is a shift to the left by other than whole bytes.
-fn shift_of(value: &Term) -> Option<u32> {
-    fn first(term: &Term, op: Op) -> Option<&Term> {
-        term.args().first().filter(|_| *term.op() == op)
-    }
-    let product = first(value, Op::Sub).and_then(|it| first(it, Op::Mod)).and_then(|it| first(it, Op::Add));
-    let factor = product.filter(|it| *it.op() == Op::Mul).and_then(|it| it.args()[1].as_int()?.trailing_zeros());
-    factor.map(|it| it as u32).filter(|it| (1..32).contains(it))
 }
 
 fn opaque(op: BinOp, a: &Term, b: &Term) -> Term {
@@ -182,6 +167,11 @@ fn opaque(op: BinOp, a: &Term, b: &Term) -> Term {
 fn as_opaque(term: &Term) -> Option<(BinOp, &Term, &Term)> {
     let (Op::App(Symbol::Domain(name)), [a, b]) = (term.op(), term.args()) else { return None };
     OPAQUE.into_iter().find(|it| it.1 == &**name).map(|it| (it.0, a, b))
+}
+
+/// A part of a word, by its name.
+fn part(name: &str, value: &Term) -> Term {
+    Term::app(Symbol::Domain(format!("%{name}").into()), [value.clone()], Sort::Int)
 }
 
 fn literal(term: &Term) -> Option<i32> {

@@ -16,6 +16,7 @@ pub(super) struct Offshoot<'c, 'p> {
     task: Task<'p>,
     learnt: Learnt,
     settings: Settings,
+    step_budget: u32,
     states: Vec<State>,
     at: Cursor,
 }
@@ -30,7 +31,7 @@ pub(super) struct Proof {
 impl<'p> Offshoot<'_, 'p> {
     pub(super) fn run(self, attempt: Attempt<'_, 'p>) -> Result<Proof> {
         let mut executor = Executor { speculating: true, ..Executor::resume(self.context, self.task, self.learnt) };
-        executor.solver.settings = self.settings;
+        (executor.solver.settings, executor.solver.step_budget) = (self.settings, self.step_budget);
         executor.attempt(attempt, self.states.into_iter().map(|state| Ok((state, self.at))).collect(), None)?;
         let Executor { findings, solver, .. } = executor;
         Ok(Proof { findings, statistics: solver.statistics, log: solver.log() })
@@ -40,7 +41,7 @@ impl<'p> Offshoot<'_, 'p> {
 impl<'c, 'p> Executor<'c, 'p> {
     pub(super) fn offshoot(&self, states: Vec<State>, at: Cursor) -> Offshoot<'c, 'p> {
         let (task, learnt, settings) = (self.task.clone(), self.learnt.clone(), self.solver.settings.clone());
-        Offshoot { context: self.context, task, learnt, settings, states, at }
+        Offshoot { context: self.context, task, learnt, settings, step_budget: self.solver.step_budget, states, at }
     }
 
     pub(super) fn absorb(&mut self, Proof { findings, statistics, log }: Proof) {
