@@ -5,10 +5,12 @@
 From each Viper program that verifies, one `fold`, `unfold` or permission clause is deleted at a time. A mistake counts if
 the program then fails for a missing permission. Its first such error is judged:
 
-- The cause is right if it names the instance of the deleted statement, or else the member, the loop or a call of the
-  member that had the clause.
-- The fix works if, once it is applied here and the program verified again, that error is gone and the inserted text has
-  none. It mends the program if that then verifies.
+- The cause is right if the first one that names a place or an instance names the instance of the deleted statement, in the
+  same words, or else the member, the loop or a call of the member that had the clause. Later causes do not count.
+- "Or alias" also accepts another name for that instance, if the first fix is one statement of the deleted kind, on the same
+  predicate, and mends the program.
+- The fix works if, once the first is applied here and the program verified again for all its errors, that error is gone,
+  the inserted text has none, and no error is new that comes earlier in the text. It mends the program if that verifies.
 """
 
 import argparse
@@ -28,6 +30,8 @@ from typing import Any
 Json = dict[str, Any]
 
 KINDS = ["unfold", "fold", "requires", "ensures", "invariant"]
+CAUSES = {"unfold": "folded", "fold": "not-folded"}
+CHECKED_LAST = ("postcondition.violated", "invariant.not.preserved")
 COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 MEMBER = re.compile(r"\b(method|function|predicate|domain|define|adt|field)\s+([\w$']+)")
 ANNOTATIONS = re.compile(r"(@[\w.]+\([^)]*\)\s*)*")
@@ -91,6 +95,13 @@ def mistakes(code: str) -> Iterator[Mistake]:
                 yield Mistake(it[1], *span, subject)
 
 
+def choose(code: str, kinds: list[str], most: int, seed: str) -> list[Mistake]:
+    """As many of each kind, since preconditions are by far the commonest and the easiest."""
+    possible = list(mistakes(code))
+    random.Random(seed).shuffle(possible)
+    return [it for kind in kinds for it in [own for own in possible if own.kind == kind][:most]]
+
+
 def offset(text: str, place: Json) -> int:
     return sum(len(line) + 1 for line in text.split("\n")[: place["line"] - 1]) + int(place["column"]) - 1
 
@@ -104,9 +115,8 @@ def instance(text: str) -> str:
 
 
 def is_right(cause: Json, mistake: Mistake, code: str) -> bool:
-    if mistake.kind in ("fold", "unfold"):
-        kind = "folded" if mistake.kind == "unfold" else "not-folded"
-        return bool(cause["kind"] == kind and instance(cause["instance"]) == instance(mistake.subject))
+    if mistake.kind in CAUSES:
+        return bool(cause["kind"] == CAUSES[mistake.kind] and instance(cause["instance"]) == instance(mistake.subject))
     if not cause["line"] or "file" in cause:
         return False
     at = offset(code, cause)
@@ -119,6 +129,14 @@ def is_right(cause: Json, mistake: Mistake, code: str) -> bool:
         return at <= member.start() and ANNOTATIONS.fullmatch(code, at, member.start()) is not None and word in cause["text"]
     calls_member = re.search(rf"(?<![\w$]){re.escape(member[2])}\s*\(", code[at:].split("\n")[0]) is not None
     return mistake.kind == "ensures" and cause["kind"] in ("given-away", "not-returned") and calls_member
+
+
+def is_alias(cause: Json, fix: Json, mistake: Mistake) -> bool:
+    """For a fix that mends the program."""
+    statements = re.findall(r"\b(fold|unfold|unfolding) (?:acc\()?([\w$']+)", " ".join(it["text"] for it in fix["insertions"]))
+    predicate = instance(mistake.subject).split("(")[0]
+    is_named = cause["kind"] == CAUSES.get(mistake.kind) and cause["instance"].startswith(f"{predicate}(")
+    return bool(is_named) and statements == [(mistake.kind, predicate)]
 
 
 class Verifier:
@@ -144,15 +162,19 @@ def try_fix(verify: Verifier, text: str, error: Json, seconds: float) -> tuple[b
     if not error.get("fixes") or any("file" in it for it in error["fixes"][0]["insertions"]):
         return False, False
     insertions = [(offset(text, it), it["text"]) for it in error["fixes"][0]["insertions"]]
-    old = offset(text, error)
-    forbidden = {old + sum(len(new) for at, new in insertions if at <= old)}
+    before = [offset(text, it) for it in verify(text, seconds, "--errors=0")["errors"]]
+    own, *known = (old + sum(len(new) for at, new in insertions if at <= old) for old in [offset(text, error), *before])
+    forbidden = {own}
     shift = 0
     for at, new in insertions:
         text = text[: at + shift] + new + text[at + shift :]
         forbidden.update(range(at + shift, at + shift + len(new)))
         shift += len(new)
     answer = verify(text, seconds, "--errors=0")
-    is_gone = answer["verdict"] in ("verified", "failed") and all(offset(text, it) not in forbidden for it in answer["errors"])
+    left = {offset(text, it): it["id"] for it in answer["errors"]}
+    # A postcondition or an invariant stands above the statements that it is checked after.
+    hides = any(at < own and at not in known and not left[at].startswith(CHECKED_LAST) for at in left)
+    is_gone = answer["verdict"] in ("verified", "failed") and forbidden.isdisjoint(left) and not hides
     return is_gone, answer["verdict"] == "verified"
 
 
@@ -162,46 +184,48 @@ def judge(verify: Verifier, text: str, code: str, mistake: Mistake, seconds: flo
     missing = [it for it in errors if it["id"].endswith((":insufficient.permission", ":wand.not.found")) and "file" not in it]
     if not missing:
         return None
-    causes = [is_right(it, mistake, code) for it in missing[0].get("causes", [])]
+    causes = [it for it in missing[0].get("causes", []) if it["line"] or "instance" in it][:1]
+    right = any(is_right(it, mistake, code) for it in causes)
     is_gone, verifies = try_fix(verify, text, missing[0], seconds)
-    return missing[0], {"cause": any(causes), "first cause": any(causes[:1]), "fix": is_gone, "mended": verifies}
+    alias = verifies and any(is_alias(it, missing[0]["fixes"][0], mistake) for it in causes)
+    return missing[0], {"cause": right, "or alias": right or alias, "fix": is_gone, "mended": verifies}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("germanium")
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--per-file", type=int, default=4, help="the most deletions in one file, chosen at random")
+    parser.add_argument("--per-file", type=int, default=2, help="the most deletions of each kind in a file, at random")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--every", type=int, default=1, help="take only every Nth file")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--seconds", type=float, default=1, help="skip a file that takes longer to verify")
+    parser.add_argument("--seconds", type=float, default=5, help="skip a file that takes longer to verify")
     parser.add_argument("--misses", type=Path, help="a folder for the mistakes that lack a right cause or a fix")
     arguments = parser.parse_args()
 
     files = sorted(path for folder in arguments.folders for path in folder.rglob("*.vpr"))
     tallies: dict[str, Counter[str]] = {kind: Counter() for kind in [*KINDS, "all"]}
-    skipped: Counter[str] = Counter()
+    verdicts: Counter[str] = Counter()
     start = time.monotonic()
     with tempfile.TemporaryDirectory() as scratch:
         for path in files[arguments.seed % arguments.every :: arguments.every]:
             text = path.read_text(errors="replace")
             code = COMMENT.sub(lambda it: blank(it[0]), text)
-            if not (possible := list(mistakes(code))):
+            if not (chosen := choose(code, arguments.kinds, arguments.per_file, f"{arguments.seed} {path.name}")):
                 continue
             verify = Verifier(arguments.germanium, path, Path(scratch))
             verdict = verify(text, arguments.seconds)["verdict"]
-            skipped[verdict] += 1
-            chosen = random.Random(f"{arguments.seed} {path.name}").sample(possible, min(len(possible), arguments.per_file))
+            verdicts[verdict] += 1
             for mistake in chosen if verdict == "verified" else []:
-                if judged := judge(verify, text, code, mistake, 30 * arguments.seconds):
+                if judged := judge(verify, text, code, mistake, 10 * arguments.seconds):
                     error, marks = judged
                     for kind in (mistake.kind, "all"):
                         tallies[kind].update(["mistakes", *(mark for mark, holds in marks.items() if holds)])
-                    if arguments.misses and not (marks["cause"] and marks["fix"]):
+                    if arguments.misses and not (marks["or alias"] and marks["fix"]):
                         keep(arguments.misses, path, text, mistake, error, marks)
 
-    print(f"{skipped['verified']} files; {skipped['timeout']} more skipped as too slow; {time.monotonic() - start:.0f} s")
-    columns = ["cause", "first cause", "fix", "mended"]
+    print(f"{verdicts['verified']} files; {verdicts['timeout']} more skipped as too slow; {time.monotonic() - start:.0f} s")
+    columns = ["cause", "or alias", "fix", "mended"]
     print(f"{'deleted':10} {'mistakes':>8}", *(f"{it:>12}" for it in columns))
     for kind, tally in tallies.items():
         print(f"{kind:10} {tally['mistakes']:8}", *(f"{tally[it] / max(tally['mistakes'], 1):12.1%}" for it in columns))

@@ -28,6 +28,31 @@ fn a_missing_permission_has_a_cause_and_a_fix() {
 }
 
 #[test]
+fn a_fix_does_no_harm() {
+    assert_snapshot!(germanium(&["verify"], "harmless.vpr", &program("harmless.vpr")).stdout);
+}
+
+#[test]
+fn a_fix_leaves_a_comment_on_its_line() {
+    let text = "field f: Int\nmethod take(x: Ref)\n  requires acc(x.f) // all\n\
+        method m(x: Ref) requires acc(x.f) { take(x); take(x) }\n";
+    let report = germanium::verify(&Input::text("a.vpr", text), &explaining());
+    let fix = &report.errors[0].explanation.as_ref().unwrap().fixes[0];
+    assert_eq!(applied(text, fix), text.replace("// all", "// all\n  ensures acc(x.f)"));
+}
+
+#[test]
+fn an_error_before_many_branches_is_mended_without_taking_each_path() {
+    let branches = String::from_iter((0..24).map(|it| format!("  if (n == {it} + r) {{ r := r + 1 }}\n")));
+    let text = format!(
+        "field f: Int\npredicate P(x: Ref) {{ acc(x.f) }}\n\
+        method m(x: Ref, n: Int) returns (r: Int) requires P(x) ensures P(x) {{\n  x.f := 1\n{branches}}}\n"
+    );
+    let answer = germanium(&["verify", "--json", "--explain", "--errors", "0"], "a.vpr", &text).json();
+    assert_eq!((errors(&answer).len(), &answer["errors"][0]["fixes"][0]["verifies"]), (1, &json!(true)), "{answer}");
+}
+
+#[test]
 fn a_false_claim_has_the_values_that_bear_on_it() {
     for name in ["values.vpr", "values.c0"] {
         assert_snapshot!(name, germanium(&["verify"], name, &program(name)).stdout);
@@ -43,7 +68,7 @@ fn an_unknown_goal_says_so_and_names_a_matching_loop() {
 fn statistics_count_instances_and_inferred_triggers_are_listed() {
     let text = "domain D {\n  function f(i: Int): Int\n  axiom { forall i: Int :: f(i) > i }\n}\n\
         method m(a: Int, b: Int) { assert f(a) + f(b) > a + b }\n";
-    let answer = germanium(&["verify", "--json", "--explain", "--stats", "--triggers"], "a.vpr", text).json();
+    let answer = germanium(&["verify", "--json", "--stats", "--triggers"], "a.vpr", text).json();
     let place = json!({"line": 3, "column": 11, "end_line": 3, "end_column": 36});
     let (mut instances, mut triggers) = (place.clone(), place);
     (instances["text"], instances["count"]) = (json!("forall i :: {f(i)}"), json!(2));
@@ -63,6 +88,10 @@ fn a_member_goes_on_without_the_errors_that_only_follow() {
     for name in ["several.vpr", "several.c0"] {
         assert_snapshot!(name, germanium(&["verify", "--brief", "--errors", "0"], name, &program(name)).stdout);
     }
+    let text = program("several-more.vpr");
+    let answer = germanium(&["verify", "--json", "--errors", "0"], "a.vpr", &text).json();
+    let found = Vec::from_iter(answer["errors"].as_array().unwrap().iter().map(|it| it["line"].as_u64().unwrap()));
+    assert_eq!(found, Vec::from_iter((1..).zip(text.lines()).filter(|it| it.1.ends_with("// !")).map(|it| it.0)));
 }
 
 #[test]
@@ -121,14 +150,14 @@ fn the_cache_keeps_explanations_and_moves_them_with_the_text() {
     options.explanations = false;
     germanium::verify(&Input::text("a.c0", &text), &options);
     options.explanations = true;
-    assert_eq!(is_cached(&germanium::verify(&Input::text("a.c0", &text), &options)), [false; 4]);
+    assert_eq!(is_cached(&germanium::verify(&Input::text("a.c0", &text), &options)), [false; 6]);
     let again = germanium::verify(&moved, &options);
-    assert_eq!((is_cached(&again), again.errors), (vec![true; 4], expected.errors));
+    assert_eq!((is_cached(&again), again.errors), (vec![true; 6], expected.errors));
 }
 
 #[test]
 fn a_run_says_where_a_field_was_lost() {
-    for name in ["leaked.c0", "handed-over.c0", "kept.c0", "loop.vpr"] {
+    for name in ["leaked.c0", "handed-over.c0", "kept.c0", "untracked.c0", "loop.vpr"] {
         let output = Sandbox::with(name, program(&format!("runs/{name}"))).pipe(&["run", name], "one\ntwo\n");
         assert_snapshot!(name, format!("status {}\n{}{}", output.status, output.stdout, output.stderr));
     }
@@ -149,7 +178,7 @@ fn the_editor_shows_several_errors_and_applies_a_fix() {
     params["range"] = json!({"start": {"line": 8, "character": 4}, "end": {"line": 8, "character": 4}});
     let actions = editor.request("textDocument/codeAction", params.clone())["result"].take();
     let titles = Vec::from_iter(actions.as_array().unwrap().iter().map(|it| it["title"].as_str().unwrap()));
-    assert_eq!(titles, ["Unfold list(x), and fold list(x)", "Add `? &&`, which leaves this to a check at run time"]);
+    assert_eq!(titles, ["Unfold list(x), then fold list(x)", "Add `? &&`, which leaves this to a check at run time"]);
     let mut lines = Vec::from_iter(program("permissions.c0").split_inclusive('\n').map(str::to_owned));
     for edit in actions[0]["edit"]["changes"][editor.uri("b.c0")].as_array().unwrap() {
         let [line, character, ..] = editor::corners(&edit["range"]);

@@ -66,7 +66,7 @@ def silicon(jar: Path, files: list[Path], timeout: int) -> list[Answer]:
 
 def germanium(binary: str, file: Path, timeout: int, *flags: str) -> Answer:
     began = time.perf_counter()
-    command = [binary, "verify", "--json", "--stats", f"--timeout={timeout}", *flags, str(file)]
+    command = [binary, "verify", "--json", "--stats", "--brief", f"--timeout={timeout}", *flags, str(file)]
     output = subprocess.run(command, capture_output=True, check=False).stdout
     seconds, answer = time.perf_counter() - began, json.loads(output)
     errors = frozenset(f"{error['id']}@{error['line']}" for error in answer["errors"])

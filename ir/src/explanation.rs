@@ -13,6 +13,8 @@ pub struct Explanation {
     pub held: Option<Vec<Expr>>,
     /// Expressions, each with its value as a literal.
     pub values: Vec<(Expr, Expr)>,
+    /// For an invariant that is not preserved, what has changed since the loop's head.
+    pub earlier_values: Vec<(Expr, Expr)>,
     /// Whether the values were shown to meet all the facts that bear on them. `None` if none were looked for.
     pub is_confirmed: Option<bool>,
     /// For a proof that was given up.
@@ -32,10 +34,17 @@ pub enum Cause {
     },
     /// The claim follows from the body of this instance.
     FoldedFact(Expr),
+    /// The claim follows from more of this function's definition than a proof gets.
+    Definition {
+        function: Name,
+        at: Span,
+        is_opaque: bool,
+    },
     /// The instance is missing, though its body or a part of that is held.
     NotFolded {
         instance: Expr,
-        unfold: Option<Span>,
+        /// With the instance as it is written there.
+        unfold: Option<(Span, Expr)>,
         obstacle: Option<Reason>,
     },
     /// On the right side of this wand.
@@ -64,10 +73,24 @@ pub enum Cause {
     },
     NotAllocated(Span),
     /// A formula that has to frame itself does not.
-    Unframed(Clause, Span),
-    /// With the member.
-    NeverHeld(Span),
-    NullReceiver(Expr),
+    Unframed {
+        clause: Clause,
+        at: Span,
+        comes_later: bool,
+    },
+    /// With the member, and whether its precondition gives the permission on other paths.
+    NeverHeld {
+        at: Span,
+        is_conditional: bool,
+    },
+    /// This variable has no value yet.
+    Unassigned(Expr),
+    /// Other locations of its kind are held under a quantifier.
+    Uncovered,
+    NullReceiver {
+        receiver: Expr,
+        is_certain: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -164,4 +187,5 @@ pub struct View {
     pub outside: Vec<Expr>,
     pub known: Vec<Expr>,
     pub is_imprecise: bool,
+    pub is_after_error: bool,
 }

@@ -55,10 +55,12 @@ pub(super) fn at(
     let settings = inquirer.settings(Inquiry { statement: Some(span), goes_on: true, ..Inquiry::default() });
     let reports =
         inquirer.ask(&loaded, [&method.name].into_iter(), verifier::Options { errors_to_report: 0, ..settings });
-    let (views, describer) = (reports.iter().filter(|it| it.finished).flat_map(|it| &it.views), loaded.describer());
+    let testimony = reports.into_iter().find(|it| it.finished).map(|it| it.testimony).unwrap_or_default();
+    let describer = loaded.describer();
     Ok(Inspection {
         statement: loaded.sources.locate(span),
-        states: views.map(|it| describer.state(it)).collect(),
+        states: testimony.views.iter().map(|it| describer.state(it)).collect(),
+        partial: testimony.is_partial,
         triggers,
     })
 }

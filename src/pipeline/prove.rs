@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Instant;
 
 use germanium_ir::Name;
 use germanium_ir::residual::Residual;
@@ -83,7 +84,7 @@ impl Proof {
             }
             job.tell(Progress::Finished(Box::new(described)));
         };
-        let all_cached = reports.len() == selected.len();
+        let (all_cached, start) = (reports.len() == selected.len(), Instant::now());
         let verified = if all_cached { Ok(Vec::new()) } else { verifier::verify(program, &settings, &finished) };
         let verified = verified.map_err(|diagnostic| Refusal::of(&[diagnostic], self.loaded.sources.clone()))?;
         reports.extend(verified.iter().map(|report| (report.name.clone(), describer.member(report))));
@@ -92,7 +93,7 @@ impl Proof {
                 job.tell(Progress::Settled(names.clone().filter_map(|name| reports.get(name).cloned()).collect()));
             }
             let inquirer = Inquirer { input, options, loaded: &self.loaded, cancellation: &job.cancellation };
-            for (name, member, is_whole) in inquirer.explain(&verified, &describer) {
+            for (name, member, is_whole) in inquirer.explain(&verified, start.elapsed(), &describer) {
                 let first = verified.iter().find(|it| is_whole && it.name == name);
                 memory.iter().zip(first).for_each(|(memory, first)| memory.remember(first, &member));
                 reports.insert(name, member);
@@ -100,7 +101,7 @@ impl Proof {
             for counted in inquirer.count_instances(&verified).iter().filter(|it| it.finished) {
                 reports
                     .entry(counted.name.clone())
-                    .and_modify(|it| it.instances = describer.instances(&counted.instances));
+                    .and_modify(|it| it.instances = describer.instances(&counted.testimony.instances));
             }
         }
         self.residuals.extend(verified.into_iter().map(|report| (report.name, report.residual)));

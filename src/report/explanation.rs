@@ -19,7 +19,7 @@ pub struct Explanation {
     pub instances: Vec<Instances>,
     /// Quantifiers whose instances keep triggering those of the next, and the last's those of the first.
     pub matching_loop: Vec<Quantifier>,
-    /// Alternatives. The member was verified with each, and this error was gone.
+    /// Alternatives. The member was verified with each: this error was gone, and its place could still be reached.
     pub fixes: Vec<Fix>,
 }
 
@@ -33,7 +33,7 @@ pub struct Cause {
     pub text: String,
     /// The statement, the loop or the member that it is about.
     pub location: Option<Location>,
-    /// The predicate instance or the wand that it is about.
+    /// The predicate instance or the wand that it is about, in the words of the location if there is one.
     pub instance: Option<String>,
 }
 
@@ -61,8 +61,12 @@ pub enum CauseKind {
     Unframed,
     /// Neither the precondition nor an allocation gives it.
     NeverHeld,
-    /// The receiver is null.
+    /// The quantified permissions that are held may not have it.
+    Uncovered,
+    /// The receiver is null, or may be.
     Null,
+    /// The claim follows from a recursive or opaque function's definition, of which a proof gets only a part.
+    Definition,
 }
 
 /// What is known of a goal that was not proved.
@@ -113,7 +117,7 @@ pub struct Fix {
 pub struct Insertion {
     /// An empty range.
     pub location: Location,
-    /// What goes there.
+    /// What goes there. Its lines end in `\n`, whatever the file's do.
     pub text: String,
 }
 
@@ -125,6 +129,8 @@ pub struct Inspection {
     pub statement: Option<Location>,
     /// The state before it, on each of the first few paths that get there.
     pub states: Vec<PathState>,
+    /// Whether further paths may get there.
+    pub partial: bool,
     /// Those of the innermost quantifier there, if they are inferred.
     pub triggers: Option<Triggers>,
 }
@@ -143,6 +149,8 @@ pub struct PathState {
     pub known: Vec<String>,
     /// Whether a `?` may stand for more.
     pub imprecise: bool,
+    /// Whether the path has an error earlier. What was missing there is then taken as given.
+    pub after_error: bool,
 }
 
 /// The triggers that were inferred for a quantifier.
@@ -169,7 +177,9 @@ impl CauseKind {
             CauseKind::NotPassed => "not-passed",
             CauseKind::Unframed => "unframed",
             CauseKind::NeverHeld => "never-held",
+            CauseKind::Uncovered => "uncovered",
             CauseKind::Null => "null",
+            CauseKind::Definition => "definition",
         }
     }
 }

@@ -3,6 +3,7 @@
 use germanium_ir::explanation::{self as ir, Clause, NAMELESS, Source, Taker};
 use germanium_ir::failure::{Failure, Reason};
 use germanium_ir::{Expr, ExprKind, Quantified, Span};
+use rustc_hash::FxHashSet;
 
 use super::{Binding, Cause, CauseKind, Certainty, Describer, Explanation, Instances, PathState, Quantifier};
 
@@ -12,7 +13,10 @@ const BUSIEST: usize = 5;
 impl Describer<'_> {
     /// With the counterexample.
     pub(super) fn explanation(&self, failure: &Failure, it: &ir::Explanation) -> (Explanation, Vec<Binding>) {
-        let certainty = match (it.is_confirmed, failure.exhausted) {
+        // The verifier's integers have no bounds, and a C0 variable's have.
+        let is_stored = |it: &Expr| matches!(it.kind(), ExprKind::Var(_) | ExprKind::Field(..));
+        let can_occur = it.values.iter().all(|(name, value)| !is_stored(name) || self.notation.can_write(value));
+        let certainty = match (it.is_confirmed.map(|it| it && can_occur), failure.exhausted) {
             (Some(true), _) => Some(Certainty::Refuted),
             (None, None) => None,
             _ => Some(Certainty::Unknown),
@@ -27,8 +31,13 @@ impl Describer<'_> {
             fixes: Vec::new(),
         };
         let binding = |(name, value): &(Expr, Expr)| Binding { name: self.formula(name), value: self.formula(value) };
-        let values = it.values.iter().filter(|it| self.notation.can_write(&it.0));
-        (explanation, values.map(binding).collect())
+        let earlier = |it: Binding| Binding { name: format!("{} as the iteration began", it.name), ..it };
+        let is_written = |it: &&(Expr, Expr)| self.notation.can_write(&it.0);
+        let values = it.values.iter().filter(is_written).map(binding);
+        let values = values.chain(it.earlier_values.iter().filter(is_written).map(binding).map(earlier));
+        // A front end has several variables for one of the source's.
+        let mut seen = FxHashSet::default();
+        (explanation, values.filter(|it| seen.insert(it.name.clone())).collect())
     }
 
     pub(crate) fn instances(&self, it: &ir::Instances) -> Vec<Instances> {
@@ -46,6 +55,7 @@ impl Describer<'_> {
             outside: self.formulas(&view.outside),
             known: self.formulas(&known),
             imprecise: view.is_imprecise,
+            after_error: view.is_after_error,
         }
     }
 
@@ -111,13 +121,25 @@ impl Describer<'_> {
             ),
             NotFolded { instance, unfold, obstacle } => {
                 let state = match (unfold, obstacle) {
-                    (Some(_), _) => "is unfolded here, and not folded again",
-                    (None, None) => "is not folded, though all that its body needs is at hand",
-                    (None, Some(_)) => "is not folded",
+                    (Some((_, own)), _) if own != instance => {
+                        format!("is unfolded here, as {}, and not folded again", show(own))
+                    }
+                    (Some(_), _) => "is unfolded here, and not folded again".into(),
+                    (None, None) => "is not folded, though all that its body needs is at hand".into(),
+                    (None, Some(_)) => "is not folded".into(),
                 };
                 let obstacle = obstacle.as_ref().map(|it| format!("; folding it would need {}", self.requirement(it)));
                 let text = format!("{} {state}{}", show(instance), obstacle.unwrap_or_default());
-                (CauseKind::NotFolded, text, *unfold, Some(instance))
+                let (span, own) = unfold.as_ref().map(|(span, own)| (*span, own)).unzip();
+                (CauseKind::NotFolded, text, span, own.or(Some(instance)))
+            }
+            Definition { function, at, is_opaque } => {
+                let why = match is_opaque {
+                    true => "which is opaque where `reveal` is not written",
+                    false => "which is unrolled only once for each application: mention the inner ones too",
+                };
+                let text = format!("it follows from the definition of {}, {why}", self.notation.member(function));
+                (CauseKind::Definition, text, Some(*at), None)
             }
             Promised(it) => {
                 (CauseKind::Promised, format!("it is on the right of the wand {}", show(it)), None, Some(it))
@@ -149,7 +171,7 @@ impl Describer<'_> {
                 (CauseKind::OutsideLoop, text, Some(*at), inside.as_ref())
             }
             ChangedByLoop(at) => {
-                let text = "this loop changes what is meant, and its invariant gives no permission to that";
+                let text = "this loop changes which location that is, and its invariant does not give the new one";
                 (CauseKind::OutsideLoop, text.into(), Some(*at), None)
             }
             NotReturned { callee, at } => {
@@ -160,25 +182,48 @@ impl Describer<'_> {
             NotAllocated(at) => {
                 (CauseKind::NeverHeld, "this allocation does not list the field".into(), Some(*at), None)
             }
-            Unframed(clause, at) => {
+            Unframed { clause, at, comes_later } => {
                 let formula = match clause {
                     Clause::Precondition => "a precondition",
                     Clause::Postcondition => "a postcondition",
                     Clause::Invariant => "a loop invariant",
                     Clause::PredicateBody => "a predicate's body",
                 };
-                let text =
-                    format!("{formula} starts with no permissions, and this one does not name it before it is used");
-                (CauseKind::Unframed, text, Some(*at), None)
+                let fault = match comes_later {
+                    true => "names it only after it is used: move it to the front",
+                    false => "does not name it before it is used",
+                };
+                (
+                    CauseKind::Unframed,
+                    format!("{formula} starts with no permissions, and this one {fault}"),
+                    Some(*at),
+                    None,
+                )
             }
-            NeverHeld(at) => (
+            NeverHeld { at, is_conditional } => {
+                let fault = if *is_conditional { "asks for it only on other paths" } else { "does not ask for it" };
+                (CauseKind::NeverHeld, format!("{subject} was never held: the precondition {fault}"), Some(*at), None)
+            }
+            Unassigned(it) => (
                 CauseKind::NeverHeld,
-                format!("{subject} was never held: the precondition does not ask for it"),
-                Some(*at),
+                format!("{} has not been assigned, so it may be any object", show(it)),
+                None,
                 None,
             ),
-            NullReceiver(it) => {
-                (CauseKind::Null, format!("{} is {} here", show(it), show(&Expr::null(Span::NONE))), None, None)
+            Uncovered => (
+                CauseKind::Uncovered,
+                "it may be outside the range of the quantified permissions that are held".into(),
+                None,
+                None,
+            ),
+            NullReceiver { receiver, is_certain } => {
+                let verb = if *is_certain { "is" } else { "may be" };
+                (
+                    CauseKind::Null,
+                    format!("{} {verb} {} here", show(receiver), show(&Expr::null(Span::NONE))),
+                    None,
+                    None,
+                )
             }
         };
         Cause { kind, text, location: span.and_then(|it| self.sources.locate(it)), instance: instance.map(show) }

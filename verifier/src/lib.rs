@@ -23,7 +23,7 @@ pub use germanium_ir::analysis::MemberKind;
 use germanium_ir::{Diagnostic, DiagnosticKind, Program, StmtKind};
 pub use options::{Detail, ExhaleMode, Inquiry, Joining, Options};
 use rayon::prelude::*;
-pub use report::{MemberReport, Statistics};
+pub use report::{MemberReport, Statistics, Testimony};
 pub use solver::check_prover_setting;
 
 use crate::members::Member;

@@ -34,6 +34,8 @@ pub struct Inquiry {
     /// A path goes on after a missing permission and after a failed quantifier, while there are errors left to report.
     pub goes_on: bool,
     pub counts_instances: bool,
+    /// Finds the statements that some path can reach.
+    pub finds_reached: bool,
     /// In place of verifying a method, shows the state before the first statement in this span.
     pub statement: Option<Span>,
 }

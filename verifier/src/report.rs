@@ -21,9 +21,18 @@ pub struct MemberReport {
     pub diagnostics: Vec<Diagnostic>,
     pub residual: Residual,
     pub statistics: Statistics,
-    /// The answers to an [`Inquiry`](crate::Inquiry).
+    pub testimony: Testimony,
+}
+
+/// The answers to an [`Inquiry`](crate::Inquiry), beside the explanations of failures.
+#[derive(Clone, Debug, Default)]
+pub struct Testimony {
     pub views: Vec<View>,
     pub instances: Instances,
+    /// Statements, and the member's own span for its end.
+    pub reached: Vec<Span>,
+    /// There are paths that were not followed.
+    pub is_partial: bool,
 }
 
 impl MemberReport {

@@ -47,6 +47,7 @@ pub(super) struct Custody {
     holder: Holder,
     /// The word is on the trail, so it is about to be withheld.
     is_saved: bool,
+    is_withheld: bool,
     /// The step before the one at hand.
     last: Option<Op>,
 }
@@ -70,7 +71,8 @@ enum Holder {
 
 impl Custody {
     pub(super) fn new(tag: usize) -> Custody {
-        Custody { tag, owner: None, stack: Vec::new(), holder: Holder::Running(0), is_saved: false, last: None }
+        let (owner, stack, is_saved, is_withheld, last) = Default::default();
+        Custody { tag, owner, stack, holder: Holder::Running(0), is_saved, is_withheld, last }
     }
 
     /// For a run that has stopped.
@@ -86,15 +88,27 @@ impl Custody {
             Holder::Running(depth) | Holder::Passing(depth) => {
                 let owner = name(self.stack.get(depth)?)?;
                 // A callee that shares the frame gets all that is at hand, but for what is withheld.
-                let could_keep =
-                    |it: &&Activation| self.owner == Some(0) || method(it).is_some_and(|it| !it.shares_frame);
-                match self.stack.get(depth + 1).filter(could_keep) {
-                    Some(callee) => {
+                let could_keep = |it: &Activation| self.is_withheld || method(it).is_some_and(|it| !it.shares_frame);
+                match self.stack.get(depth + 1) {
+                    // Between methods that track nothing, a field passes without a trace.
+                    Some(callee) if self.owner == Some(0) && !self.is_withheld && callee.owner.is_none() => {
+                        let text = format!(
+                            "{owner} owned it, and from this call on some precondition or loop invariant does not name it"
+                        );
+                        (LossKind::NotPassed, Some(*callee), text)
+                    }
+                    Some(callee) if could_keep(callee) => {
                         let text = format!("it is owned by {owner}, which did not pass it to {}", name(callee)?);
                         (LossKind::NotPassed, Some(*callee), text)
                     }
-                    None => {
-                        let text = format!("it was last owned by {owner}, where a loop's invariant does not name it");
+                    callee if self.stack[depth].owner.unwrap_or(0) == self.owner? => {
+                        let text =
+                            format!("it is owned by {owner}, but this is in a loop whose invariant does not name it");
+                        (LossKind::OutsideLoop, callee.copied(), text)
+                    }
+                    _ => {
+                        let text =
+                            format!("it was last owned by {owner}, which lost it to a loop's invariant or an exhale");
                         (LossKind::OutsideLoop, None, text)
                     }
                 }
@@ -125,9 +139,10 @@ impl Custody {
 
     fn notice(&mut self, owner: i64) {
         let top = self.stack.len().saturating_sub(1);
+        self.is_withheld = std::mem::take(&mut self.is_saved);
         self.holder = match self.stack.iter().rposition(|it| it.owner == Some(owner)) {
             Some(depth) => Holder::Running(depth),
-            None if self.owner.is_none() || std::mem::take(&mut self.is_saved) => Holder::Running(top),
+            None if self.owner.is_none() || self.is_withheld => Holder::Running(top),
             None => Holder::Passing(top),
         };
         self.owner = Some(owner);

@@ -2,14 +2,14 @@
 //!
 //! One insertion often leads to the next, as an `unfold` does to its `fold`. So the search goes on with the proposals for
 //! the first error that is new, the likeliest patches first, until no error is new.
-
-use std::time::{Duration, Instant};
+//!
+//! A false assumption would remove any error. So the place of the error must still be reached, and the member's end.
 
 use germanium_ir::explanation::{Change, Clause, Proposal};
 use germanium_ir::failure::{Error, Failure};
-use germanium_ir::{ExprKind, FileId, Name};
+use germanium_ir::{ExprKind, FileId, Name, Span};
 use germanium_verifier::{self as verifier, Detail, Inquiry};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::patch::Patch;
 use super::{Inquirer, edit};
@@ -24,14 +24,20 @@ const STEPS: usize = 5;
 const ERRORS: usize = 10;
 /// Most trials fail, so they get less than the usual budget.
 const STEP_BUDGET: u32 = 2_000_000;
-/// No trial of a program starts later than this after its first.
-const PATIENCE: Duration = Duration::from_secs(10);
 
 pub(super) struct Mender<'a> {
     inquirer: &'a Inquirer<'a>,
-    start: Instant,
-    /// The errors that a trial finds in each member without any patch.
-    baselines: FxHashMap<Name, Vec<Mark>>,
+    /// What a trial finds in each member without any patch.
+    baselines: FxHashMap<Name, Outcome>,
+}
+
+#[derive(Default)]
+struct Outcome {
+    errors: Vec<(Name, Failure)>,
+    /// Statements, and members for their ends.
+    reached: Vec<Span>,
+    /// Otherwise there may be further errors.
+    is_whole: bool,
 }
 
 /// An error, in terms that no patch changes.
@@ -44,6 +50,9 @@ struct Mark {
     is_last: bool,
 }
 
+/// An error, with its text and the place of its reason.
+type Aim = (Mark, String, (FileId, usize));
+
 #[derive(Clone, Default)]
 struct Candidate {
     patch: Patch,
@@ -54,17 +63,13 @@ struct Candidate {
     is_ghost: bool,
     /// Lower is likelier.
     rank: usize,
-    /// The error that its last insertion is for, with its text.
-    aim: Option<(Mark, String)>,
+    /// The error that its last insertion is for.
+    aim: Option<Aim>,
 }
 
 impl<'a> Mender<'a> {
     pub(super) fn new(inquirer: &'a Inquirer<'a>) -> Mender<'a> {
-        Mender { inquirer, start: Instant::now(), baselines: FxHashMap::default() }
-    }
-
-    pub(super) fn is_out_of_time(&self) -> bool {
-        self.start.elapsed() > PATIENCE || self.inquirer.cancellation.is_cancelled()
+        Mender { inquirer, baselines: FxHashMap::default() }
     }
 
     pub(super) fn fixes<'r>(&mut self, report: &'r verifier::MemberReport) -> Vec<(&'r Failure, Vec<Fix>)> {
@@ -82,47 +87,82 @@ impl<'a> Mender<'a> {
         self.inquirer.loaded.is_gradual(self.inquirer.input)
     }
 
-    /// A patch without new errors; failing that, the first whose new errors all come later.
+    /// A patch without new errors; failing that, the first that rules a branch out, or whose new errors all come later.
     fn search(&mut self, member: &Name, failure: &Failure, first: &[&Proposal]) -> Option<Fix> {
-        let (root, mut partial) = (Candidate { members: vec![member.clone()], ..Candidate::default() }, None);
+        let root = Candidate { members: vec![member.clone()], ..Candidate::default() };
         let target = Mark::of(failure, &root.patch);
         let mut queue = self.extend(&root, self.inquirer.loaded, failure, first);
-        let mut tried = Vec::new();
-        while tried.len() < TRIALS && !self.is_out_of_time() {
+        let (mut tried, mut narrowing, mut partial) = (Vec::new(), None, None);
+        while tried.len() < TRIALS && !self.inquirer.cancellation.is_cancelled() {
             queue.retain(|it| !tried.contains(&it.patch));
             let Some(next) = (0..queue.len()).min_by_key(|&index| queue[index].rank) else { break };
             let candidate = queue.remove(next);
             tried.push(candidate.patch.clone());
-            let Some((loaded, errors)) = self.trial(&candidate) else { continue };
-            let (mut new, verifies) = (Vec::new(), errors.is_empty());
-            for (owner, failure) in &errors {
-                let mark = Mark::of(failure, &candidate.patch);
-                if mark == target || !self.baseline(owner).contains(&mark) {
-                    new.push((owner, failure, mark));
+            let Some((loaded, outcome)) = self.trial(&candidate) else { continue };
+            let (new, lost) = (self.new_errors(&candidate, &outcome, &target), self.lost(member, &candidate, &outcome));
+            // The member's own span stands for its end, and has the error in it too.
+            let has_error =
+                |it: &Span| it.file == failure.span.file && (it.start..=it.end).contains(&failure.span.start);
+            let is_fix = outcome.is_whole && !lost.iter().any(has_error);
+            let fix = is_fix.then(|| Fix {
+                title: candidate.titles.join(", then "),
+                insertions: candidate.patch.insertions(&self.inquirer.loaded.sources),
+                verifies: outcome.errors.is_empty(),
+            });
+            match new.first() {
+                None if is_fix && lost.is_empty() => return fix,
+                None => narrowing = narrowing.or(fix),
+                Some((_, next, mark)) => {
+                    if new.iter().all(|(owner, _, mark)| *owner == member && mark.comes_after(&target)) {
+                        partial = partial.or(fix);
+                    }
+                    if !first.iter().any(|it| is_imprecision(it)) {
+                        queue.extend(self.follow_up(&candidate, &loaded, next, mark));
+                    }
                 }
             }
-            let fix = Fix {
-                title: candidate.titles.join(", and "),
-                insertions: candidate.patch.insertions(&self.inquirer.loaded.sources),
-                verifies,
-            };
-            let Some((_, next, mark)) = new.first() else { return Some(fix) };
-            if new.iter().all(|(owner, _, mark)| *owner == member && mark.comes_after(&target)) {
-                partial.get_or_insert(fix);
-            }
-            let is_stuck = candidate.aim == Some((mark.clone(), next.message(&*loaded.notation)));
-            if !is_stuck && candidate.titles.len() < STEPS && !first.iter().any(|it| is_imprecision(it)) {
-                // What only an inserted statement lacks is nothing to ask of callers.
-                let is_demand = |it: &Proposal| {
-                    mark.is_inserted
-                        && matches!(it.change, Change::Clause { kind: Clause::Precondition, .. })
-                        && candidate.is_ghost
-                };
-                let further = Vec::from_iter(proposals(next).iter().filter(|it| !is_imprecision(it) && !is_demand(it)));
-                queue.extend(self.extend(&candidate, &loaded, next, &further));
-            }
         }
-        partial
+        narrowing.or(partial)
+    }
+
+    /// The target, and those that the unpatched members do not have.
+    fn new_errors<'o>(
+        &mut self,
+        candidate: &Candidate,
+        outcome: &'o Outcome,
+        target: &Mark,
+    ) -> Vec<(&'o Name, &'o Failure, Mark)> {
+        let marked = outcome.errors.iter().map(|(owner, it)| (owner, it, Mark::of(it, &candidate.patch)));
+        let mut is_known = |owner, mark: &Mark| {
+            self.baseline(owner).errors.iter().any(|it| Mark::of(&it.1, &Patch::default()) == *mark)
+        };
+        marked.filter(|(owner, _, mark)| mark == target || !is_known(owner, mark)).collect()
+    }
+
+    /// The statements that only the unpatched member reaches.
+    fn lost(&mut self, member: &Name, candidate: &Candidate, outcome: &Outcome) -> Vec<Span> {
+        let reached = FxHashSet::from_iter(outcome.reached.iter().map(|it| candidate.patch.origin(*it).0));
+        self.baseline(member)
+            .reached
+            .iter()
+            .filter(|it| !reached.contains(&(it.file, it.start as usize)))
+            .copied()
+            .collect()
+    }
+
+    /// The candidate, with each proposal for an error that it has left.
+    fn follow_up(&self, candidate: &Candidate, loaded: &Loaded, next: &Failure, mark: &Mark) -> Vec<Candidate> {
+        if candidate.aim == Some(aim(next, &candidate.patch, loaded)) || candidate.titles.len() >= STEPS {
+            return Vec::new();
+        }
+        // What only an inserted statement lacks is nothing to ask of callers.
+        let is_demand = |it: &Proposal| {
+            mark.is_inserted
+                && candidate.is_ghost
+                && matches!(it.change, Change::Clause { kind: Clause::Precondition, .. })
+        };
+        let further = Vec::from_iter(proposals(next).iter().filter(|it| !is_imprecision(it) && !is_demand(it)));
+        self.extend(candidate, loaded, next, &further)
     }
 
     /// `loaded` is the program with the candidate's patch.
@@ -137,7 +177,7 @@ impl<'a> Mender<'a> {
             |it: &&'p Proposal| Some((*it, edit::of(&it.change, &it.member, loaded, self.inquirer.input.language())?));
         let candidate = |(index, (proposal, edit)): (usize, (&Proposal, edit::Edit))| {
             let mut next = base.clone();
-            next.aim = Some((Mark::of(failure, &base.patch), failure.message(&*loaded.notation)));
+            next.aim = Some(aim(failure, &base.patch, loaded));
             edit.insertions.iter().rev().for_each(|(at, text)| next.patch.insert(edit.file, *at, text));
             next.titles.push(edit.title);
             next.members.push(proposal.member.clone());
@@ -148,32 +188,35 @@ impl<'a> Mender<'a> {
         proposals.iter().filter_map(edit).enumerate().map(candidate).collect()
     }
 
-    /// The patched program, and all the errors of the candidate's members. Nothing, if they are not all known.
-    fn trial(&self, candidate: &Candidate) -> Option<(Loaded, Vec<(Name, Failure)>)> {
+    /// The patched program, and what is found in the candidate's members.
+    fn trial(&self, candidate: &Candidate) -> Option<(Loaded, Outcome)> {
         let Inquirer { input, options, loaded, .. } = *self.inquirer;
         let input = candidate.patch.apply(input, &loaded.sources.files);
         let loaded = Loaded::read(&input, options).and_then(|it| it.prepare(options)).ok()?;
-        let errors = self.errors(&loaded, &candidate.members, Some(Detail::Proposals))?;
-        Some((loaded, errors))
+        let outcome = self.outcome(&loaded, &candidate.members, Some(Detail::Proposals));
+        Some((loaded, outcome))
     }
 
-    fn errors(&self, loaded: &Loaded, members: &[Name], explains: Option<Detail>) -> Option<Vec<(Name, Failure)>> {
-        let mut settings = self.inquirer.settings(Inquiry { explains, goes_on: true, ..Inquiry::default() });
+    fn outcome(&self, loaded: &Loaded, members: &[Name], explains: Option<Detail>) -> Outcome {
+        let inquiry = Inquiry { explains, goes_on: true, finds_reached: true, ..Inquiry::default() };
+        let mut settings = self.inquirer.settings(inquiry);
         (settings.errors_to_report, settings.step_budget) = (ERRORS, settings.step_budget.min(STEP_BUDGET));
-        let (reports, mut errors) = (self.inquirer.ask(loaded, members.iter(), settings), Vec::new());
-        members.iter().all(|name| reports.iter().any(|it| it.name == *name)).then_some(())?;
+        let (reports, mut outcome) = (self.inquirer.ask(loaded, members.iter(), settings), Outcome::default());
+        outcome.is_whole = members.iter().all(|name| reports.iter().any(|it| it.name == *name));
         for report in reports {
             let is_refused = report.diagnostics.iter().any(|it| it.is_error());
-            (report.finished && !is_refused && report.failures.len() < ERRORS).then_some(())?;
-            errors.extend(report.failures.into_iter().map(|it| (report.name.clone(), it)));
+            outcome.is_whole &=
+                report.finished && !report.testimony.is_partial && !is_refused && report.failures.len() < ERRORS;
+            outcome.errors.extend(report.failures.into_iter().map(|it| (report.name.clone(), it)));
+            outcome.reached.extend(report.testimony.reached);
         }
-        Some(errors)
+        outcome
     }
 
-    fn baseline(&mut self, member: &Name) -> &[Mark] {
+    fn baseline(&mut self, member: &Name) -> &Outcome {
         if !self.baselines.contains_key(member) {
-            let errors = self.errors(self.inquirer.loaded, std::slice::from_ref(member), None).unwrap_or_default();
-            self.baselines.insert(member.clone(), errors.iter().map(|it| Mark::of(&it.1, &Patch::default())).collect());
+            let outcome = self.outcome(self.inquirer.loaded, std::slice::from_ref(member), None);
+            self.baselines.insert(member.clone(), outcome);
         }
         &self.baselines[member]
     }
@@ -190,6 +233,10 @@ impl Mark {
     fn comes_after(&self, other: &Mark) -> bool {
         !self.is_inserted && self.place != other.place && (self.is_last, self.place) > (other.is_last, other.place)
     }
+}
+
+fn aim(failure: &Failure, patch: &Patch, loaded: &Loaded) -> Aim {
+    (Mark::of(failure, patch), failure.message(&*loaded.notation), patch.origin(failure.reason_span).0)
 }
 
 fn proposals(failure: &Failure) -> &[Proposal] {

@@ -1,12 +1,18 @@
 //! Further runs over members whose verdicts are settled: for explanations, more errors, fixes and counts of instances.
 
+mod deadline;
 mod edit;
 mod fix;
+mod page;
 mod patch;
+
+use std::time::Duration;
 
 use germanium_ir::Name;
 use germanium_verifier::{self as verifier, Detail, Inquiry};
+use rayon::prelude::*;
 
+use self::deadline::within;
 use self::fix::Mender;
 use super::load::Loaded;
 use crate::report::Describer;
@@ -26,29 +32,45 @@ pub(super) fn is_pending(report: &verifier::MemberReport, options: &Options) -> 
 }
 
 impl Inquirer<'_> {
-    /// The full reports of the members that are pending, each with whether it was not cut short.
+    /// The full reports of the members that are pending, each with whether it was not cut short. Verifying took `time`.
     pub(super) fn explain(
         &self,
         reports: &[verifier::MemberReport],
+        time: Duration,
         describer: &Describer<'_>,
     ) -> Vec<(Name, MemberReport, bool)> {
         let pending = Vec::from_iter(reports.iter().filter(|it| is_pending(it, self.options)));
         let explains = self.options.explanations.then_some(Detail::Full);
-        let inquiry = Inquiry { explains, goes_on: self.options.goes_on(), ..Inquiry::default() };
-        let answers = self.ask(self.loaded, pending.iter().map(|it| &it.name), self.settings(inquiry));
-        let mut mender = Mender::new(self);
-        let explained = |(first, answer): (&&verifier::MemberReport, verifier::MemberReport)| {
-            let report = self.merged(first, answer.finished.then_some(answer)?);
-            let mut member = describer.member(&report);
-            for (failure, fixes) in mender.fixes(&report) {
-                let own = describer.failure(failure);
-                let error =
-                    member.errors.iter_mut().find(|it| (&it.location, &it.message) == (&own.location, &own.message));
-                error.and_then(|it| it.explanation.as_mut()).into_iter().for_each(|it| it.fixes.clone_from(&fixes));
-            }
-            Some((report.name, member, !mender.is_out_of_time()))
+        let ask = |cancellation: &verifier::Cancellation| {
+            let inquirer = Inquirer { cancellation, ..*self };
+            let inquiry = Inquiry { explains, goes_on: self.options.goes_on(), ..Inquiry::default() };
+            inquirer.ask(self.loaded, pending.iter().map(|it| &it.name), inquirer.settings(inquiry))
         };
-        pending.iter().zip(answers).filter_map(explained).collect()
+        // Which errors are reported must not depend on the clock.
+        let answers =
+            if self.options.goes_on() { ask(self.cancellation) } else { within(3 * time, self.cancellation, ask) };
+        let finished = pending.iter().zip(answers).filter(|it| it.1.finished);
+        let merged = Vec::from_iter(finished.map(|(first, answer)| self.merged(first, answer)));
+        within(time, self.cancellation, |cancellation| {
+            let inquirer = Inquirer { cancellation, ..*self };
+            let mended = |it: &verifier::MemberReport| {
+                (it.name.clone(), inquirer.mended(it, describer), !cancellation.is_cancelled())
+            };
+            merged.par_iter().map(mended).collect()
+        })
+    }
+
+    fn mended(&self, report: &verifier::MemberReport, describer: &Describer<'_>) -> MemberReport {
+        let mut member = describer.member(report);
+        for (failure, fixes) in Mender::new(self).fixes(report) {
+            let own = describer.failure(failure);
+            let error =
+                member.errors.iter_mut().find(|it| (&it.location, &it.message) == (&own.location, &own.message));
+            if let Some(explanation) = error.and_then(|it| it.explanation.as_mut()) {
+                explanation.fixes = fixes;
+            }
+        }
+        member
     }
 
     /// The first run's failures stay, whatever the second has found.

@@ -69,6 +69,7 @@ impl Notation for SourceNotation {
     fn can_write(&self, expr: &Expr) -> bool {
         !expr.contains(&|it| match it.kind() {
             ExprKind::Acc(_, amount) => *amount.kind() != ExprKind::FullPerm,
+            ExprKind::Int(value) => i32::try_from(value).is_err(),
             ExprKind::Binary(op, ..) => *op != BinOp::Implies && source_operator(*op).is_none(),
             kind => matches!(kind, ExprKind::Old(..) | ExprKind::Quantified(_)),
         })
@@ -200,6 +201,10 @@ impl SourceNotation {
             (Some(Form::Invocation), [pointer, args @ ..]) => {
                 format!("(*{})({})", self.operand(pointer, PREFIX), self.arguments(args))
             }
+            (Some(Form::Element(path)), [pointer, memory]) if memory.ty().is_memory() => match path.strip_prefix('.') {
+                Some(path) => format!("{}->{path}", self.operand(pointer, ATOM)),
+                None => return self.prefix('*', pointer),
+            },
             (Some(Form::Element(path)), [array, index, ..]) => {
                 format!("{}[{}]{path}", self.operand(array, ATOM), self.expr(index))
             }

@@ -245,8 +245,7 @@ impl Executor<'_, '_> {
             forgiven: forgiven.into_iter().map(|failed| failed.failure).collect(),
             diagnostics: self.findings.diagnostics,
             residual,
-            views: testimony.views,
-            instances: testimony.instances,
+            testimony,
             statistics: Statistics {
                 proved,
                 paths: self.findings.paths,

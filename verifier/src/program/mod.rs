@@ -18,7 +18,7 @@ pub(crate) use wands::is_initial_state;
 
 use crate::Options;
 use crate::members::Results;
-use crate::rules::Origins;
+use crate::rules::{Origins, Reached};
 use crate::term::Sort;
 
 pub(crate) struct Context<'p> {
@@ -30,6 +30,7 @@ pub(crate) struct Context<'p> {
     pub resources: Resources,
     pub results: Results<'p>,
     pub origins: Origins,
+    pub reached: Reached,
     gradual: OnceLock<GradualFacts>,
 }
 
@@ -50,6 +51,7 @@ impl<'p> Context<'p> {
             functions,
             members,
             origins: Origins::default(),
+            reached: Reached::default(),
             gradual: OnceLock::new(),
         }
     }
@@ -66,6 +68,7 @@ impl<'p> Context<'p> {
             members: _,
             results: _,
             origins: _,
+            reached: _,
         } = self;
         let gradual = precision.is_gradual().then(|| self.gradual().clone());
         (gradual, functions.traits(), resources.traits())

@@ -117,6 +117,9 @@ impl Executor<'_, '_> {
             }
             _ => self.eval(state, env, expr)?,
         };
+        if self.goes_past(state, env, &goal, expr) {
+            return Ok(());
+        }
         self.discharge(state, env, goal.clone(), Reason::AssertionFalse(expr.clone()))?;
         // It stays known after the scope that it was proved in, which may be all that the program wants of it.
         state.path.assume(goal);

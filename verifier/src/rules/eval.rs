@@ -27,6 +27,11 @@ impl<'c> Executor<'c, '_> {
             }
             ExprKind::Binary(op, left, right) => self.eval_binary(state, env, *op, left, right),
             ExprKind::Cond(condition, then, otherwise) => self.eval_conditional(state, env, condition, then, otherwise),
+            ExprKind::Field(..) | ExprKind::App { .. } | ExprKind::Unfolding(..)
+                if self.may_guess(state, env, expr) =>
+            {
+                self.eval_or_guess(state, env, expr)
+            }
             ExprKind::Field(..) => self.reusable(state, env, expr, Self::eval_field),
             ExprKind::App { .. } => self.reusable(state, env, expr, Self::eval_application),
             ExprKind::DomainApp { function, type_args, args } => {

@@ -36,7 +36,7 @@ use germanium_ir::{Diagnostic, DiagnosticKind, Expr, Local, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::control::Body;
-pub(crate) use self::explain::Origins;
+pub(crate) use self::explain::{Origins, Reached};
 pub(crate) use self::scope::{branch_conditions, guarded_facts};
 use self::symbols::Symbols;
 use crate::ExhaleMode;

@@ -46,7 +46,9 @@ fn diagnostic(level: Level<'_>, diagnostic: &Diagnostic, report: &Report) -> Str
         format!("{} is {}{}", branch.condition, branch.holds, line.unwrap_or_default())
     });
     let (causes, fixes) = diagnostic.explanation.as_ref().map_or((&[][..], &[][..]), |it| (&it.causes, &it.fixes));
-    let mut notes = vec![("tag", Vec::from_iter(diagnostic.tag.clone())), ("path", Vec::from_iter(branches))];
+    let mut path = Vec::from_iter(branches);
+    path.dedup();
+    let mut notes = vec![("tag", Vec::from_iter(diagnostic.tag.clone())), ("path", path)];
     notes.extend(causes.iter().filter(|it| it.location.is_none()).map(|it| ("cause", vec![it.text.clone()])));
     for (name, lines) in notes.into_iter().chain(explanation::notes(diagnostic)).filter(|it| !it.1.is_empty()) {
         group = group.element(Level::NOTE.with_name(name).message(lines.join("\n")));

@@ -22,7 +22,7 @@ pub(crate) struct Arguments {
     /// Give causes, counterexamples and fixes in the JSON too
     #[arg(long, visible_alias = "counterexamples")]
     explain: bool,
-    /// Give no causes, counterexamples or fixes, which take time after a failure
+    /// Leave out what takes a second run: causes, counterexamples, fixes and counts of instances
     #[arg(long, conflicts_with = "explain")]
     brief: bool,
     /// Show the triggers that are inferred
@@ -89,7 +89,7 @@ impl Arguments {
         let mut options = self.settings.options()?;
         options.explanations = self.explain || !(self.json || self.brief);
         (options.counterexamples, options.keep_going) = (options.explanations, true);
-        options.count_instances = self.stats && options.explanations;
+        options.count_instances = self.stats && !self.brief;
         options.errors_to_report = self.errors;
         options.select.clone_from(&self.select);
         self.methods.apply(&mut options);

@@ -11,15 +11,22 @@ pub(crate) fn notes(diagnostic: &Diagnostic) -> Vec<(&'static str, Vec<String>)>
     let Explanation { held, certainty, instances, matching_loop, .. } =
         diagnostic.explanation.as_deref().unwrap_or(&none);
     let values = Vec::from_iter(diagnostic.counterexample.iter().map(|it| format!("{} = {}", it.name, it.value)));
-    let (verdict, values_name) = match (certainty, diagnostic.given_up) {
-        (_, Some(limit)) => (Some(("given up", limit.advice())), "counterexample"),
-        (Some(Certainty::Refuted), _) => (None, "counterexample, confirmed"),
-        (Some(_), _) if held.is_some() => (None, "counterexample, only the solver's guess"),
-        (Some(_), _) => {
-            let doubt = "this is neither proved nor refuted. It may lack a lemma, or a term that sets off a trigger.";
-            (Some(("unknown", doubt)), "counterexample, only the solver's guess")
-        }
-        (None, _) => (None, "counterexample"),
+    let values_name = match certainty {
+        Some(Certainty::Refuted) => "counterexample, confirmed",
+        _ => "counterexample, only the solver's guess",
+    };
+    let verdict = match (certainty, diagnostic.given_up) {
+        (_, Some(limit)) => Some(("given up", limit.advice())),
+        (Some(Certainty::Unknown), _) if held.is_none() => Some(match values.is_empty() {
+            true => (
+                "unknown",
+                "neither proved nor refuted. If it is true, the proof needs a lemma or an assertion on the way.",
+            ),
+            false => {
+                ("unknown", "neither proved nor refuted. If these values cannot occur, the proof has to be told why.")
+            }
+        }),
+        _ => None,
     };
     let mut notes = Vec::from_iter(held.as_ref().map(|held| ("held", listed(held))));
     notes.extend(verdict.map(|(name, text)| (name, vec![text.to_owned()])));

@@ -67,6 +67,7 @@ fn describe(found: &Inspection, fence: Option<&str>) -> Vec<String> {
         let branches = Vec::from_iter(branches).join(" and ");
         let mut parts =
             vec![format!("Before this statement{}{branches}:", if branches.is_empty() { "" } else { ", where " })];
+        parts.extend(it.after_error.then(|| "An error comes earlier. What it lacks is assumed here.".to_owned()));
         let held = [it.imprecise.then(|| "?".to_owned()).as_slice(), &it.held].concat();
         parts.push(if held.is_empty() { "Nothing is held.".to_owned() } else { block("Held:", &held) });
         let known = &it.known[it.known.len().saturating_sub(FACTS)..];
@@ -78,5 +79,6 @@ fn describe(found: &Inspection, fence: Option<&str>) -> Vec<String> {
         true => "No trigger could be inferred.".to_owned(),
         false => block("Inferred triggers:", &it.sets),
     });
-    triggers.chain(found.states.iter().map(path)).collect()
+    let more = found.partial.then(|| "Further paths are not shown.".to_owned());
+    triggers.chain(found.states.iter().map(path)).chain(more).collect()
 }

@@ -1,34 +1,42 @@
-//! Values under which a goal is false: those of its parts, and of the variables and fields that bear on it.
+//! Values under which a goal is false.
+//!
+//! The solver's first model is of little use: it knows nothing of folded bodies, of definitions beyond one step, or of
+//! elements that no trigger has met. So the state is first filled in with all that, and each value narrowed down.
 
 use germanium_ir::explanation::{Cause, Explanation};
-use germanium_ir::failure::Reason;
-use germanium_ir::{BinOp, Expr, ExprKind};
+use germanium_ir::{ExprKind, Type, UnOp};
 use indexmap::IndexSet;
 
 use super::Scene;
-use super::confirm::Slice;
+use super::confirm::Theory;
 use super::missing::age;
-use super::names::type_of;
+use super::names::{node, type_of};
 use super::probe::Instance;
+use super::rows::{OBJECT, Row};
 use super::shape::{Model, Shape};
+use super::slice::Slice;
 use crate::Detail;
 use crate::rules::Executor;
-use crate::state::{Env, State};
-use crate::term::{Sort, Term};
+use crate::state::{FactKind, Facts, PathCondition, State};
+use crate::term::{Builtin, Sort, Term};
 
-/// Bounds on the parts and on the other values that are shown.
-const PARTS: usize = 16;
-const OTHERS: usize = 10;
 /// How many instances are unfolded for what they imply.
 const OPENINGS: usize = 8;
 /// How many models are tried, where the solver can refute its own.
 const ATTEMPTS: usize = 3;
+/// The ranges that numbers are tried in, and how many numbers are tried one by one.
+const RANGES: [(i32, i32); 3] = [(0, 3), (-9, 9), (-99, 99)];
+const NUMBERS: usize = 16;
 
-/// Something to show, if the guards that it stands under are true.
-struct Row {
-    expr: Expr,
-    term: Term,
-    guard: Term,
+/// The unknowns that a model is asked for.
+#[derive(Default)]
+struct Unknowns {
+    atoms: IndexSet<Term>,
+    /// The atoms whose values may be chosen, and the facts that give the wholes of which they are parts.
+    free: IndexSet<Term>,
+    pins: Vec<Term>,
+    /// Some value that may be chosen was not: it is too large, or nothing fits.
+    has_gap: bool,
 }
 
 impl Executor<'_, '_> {
@@ -45,81 +53,128 @@ impl Executor<'_, '_> {
             let changes = self.unfolds(scene, &[(instance, state)]);
             explanation.proposals = self.in_own_member(changes);
         } else if detail == Detail::Full {
-            self.add_counterexample(scene, explanation);
+            match self.settling_definition(&state, &scene.goal) {
+                Some(cause) => explanation.causes.push(cause),
+                None => self.add_counterexample(scene, explanation),
+            }
         }
     }
 
     pub(super) fn add_counterexample(&mut self, scene: &Scene, explanation: &mut Explanation) {
         explanation.is_confirmed = Some(false);
         let mut state = scene.failing_state();
-        let mut rows = self.parts(scene, &mut state);
-        let names = self.names_at(scene, &state);
+        let parts = self.parts(scene, &mut state);
+        let roots = Vec::from_iter([&scene.goal].into_iter().chain(parts.iter().map(|it| &it.term)).cloned());
+        let unrollings = Vec::from_iter(self.unrollings(&state, &roots).into_iter().map(|it| it.1));
+        unrollings.iter().for_each(|it| state.path.add(it.clone(), FactKind::Definition, 0));
         let Some(mut state) = self.open_all(state) else { return };
-        let slice = Slice::of(&state, [&scene.goal].into_iter().chain(rows.iter().map(|it| &it.term)));
-        let parts = std::mem::take(&mut rows);
-        let is_other = |(expr, term): &&(Expr, Term)| {
-            let is_repeated =
-                matches!(expr.kind(), ExprKind::Old(_, now) if names.seeds.contains(&(now.clone(), term.clone())));
-            slice.bears_on(term) && !is_repeated && parts.iter().all(|it| it.expr != *expr && it.term != *term)
-        };
-        let other =
-            |(expr, term): &(Expr, Term)| Row { expr: expr.clone(), term: term.clone(), guard: Term::bool(true) };
-        rows.extend(names.seeds.iter().filter(is_other).take(OTHERS).map(other));
-        for term in slice.applications().into_iter().filter(|it| parts.iter().all(|row| row.term != **it)).take(OTHERS)
-        {
-            let name = self.name_term(&names, term).filter(|it| rows.len() < OTHERS && names.can_write(it));
-            rows.extend(name.map(|expr| other(&(expr, term.clone()))));
-        }
-        rows.extend(parts);
-        rows.sort_by_key(|it| !matches!(it.expr.kind(), ExprKind::Var(_)));
+        let names = self.names_at(scene, &state);
+        // Values must also lead down the path, though those that only do that are not shown.
+        let (shown, slice) = (Slice::of(&state, &roots), Slice::with_branches(&state, &roots));
+        let theory = Theory::of(self.context, &slice);
+        let applications = self.ground(&mut state, &slice, &theory);
+        let mut rows = self.rows(&names, &shown, parts, &applications);
+        rows.extend(self.earlier_rows(scene, &names, &shown));
 
-        // What others are computed from gets its shape first.
         let mut wanted = Vec::from_iter(rows.iter().map(|it| (it.term.clone(), it.expr.ty().clone())));
-        wanted.extend(
-            slice
-                .leaves()
-                .filter(|it| rows.iter().all(|row| row.term != **it))
-                .map(|it| (it.clone(), type_of(it.sort()))),
-        );
+        let hidden = slice.leaves().chain(applications.iter().map(|it| &it.0).filter(|it| theory.is_free(it)));
+        let hidden = hidden.filter(|it| rows.iter().all(|row| row.term != **it));
+        wanted.extend(hidden.map(|it| (it.clone(), type_of(it.sort()))));
+        let mut unknowns = Unknowns::default();
+        let mut shapes = self.shapes(&mut state, &theory, &wanted, &mut unknowns);
+        shapes.truncate(rows.len());
+        let more = self.further_rows(&mut state, &shown, &rows, &shapes);
+        let wanted = Vec::from_iter(more.iter().map(|it| (it.term.clone(), it.expr.ty().clone())));
+        shapes.extend(self.shapes(&mut state, &theory, &wanted, &mut unknowns));
+        rows.extend(more);
+
+        let Unknowns { mut atoms, free, mut pins, has_gap } = unknowns;
+        atoms.extend(rows.iter().map(|it| it.guard.clone()).chain([Term::null()]));
+        let Some(model) = self.model(&mut state, atoms, &unrollings) else { return };
+        if rows.iter().zip(&shapes).any(|it| matches!(it.1, Shape::Impossible) && model.holds(&it.0.guard)) {
+            return;
+        }
+        pins.extend(model.pins(|it| free.contains(it)));
+        let is_whole = !has_gap && !free.iter().any(|it| theory.is_closed(it.sort()));
+        explanation.is_confirmed = Some(is_whole && self.confirms(&state, &slice, &theory, pins));
+        self.add_values(&model, &rows, &shapes, explanation);
+    }
+
+    fn shapes(
+        &mut self,
+        state: &mut State,
+        theory: &Theory,
+        wanted: &[(Term, Type)],
+        unknowns: &mut Unknowns,
+    ) -> Vec<Shape> {
+        // What others are computed from gets its shape first.
         let mut order = Vec::from_iter(0..wanted.len());
         order.sort_by_key(|&index| (!wanted[index].0.args().is_empty(), age(&wanted[index].0, &[], 0)));
         let mut shapes = vec![Shape::Unknown; wanted.len()];
-        let (mut pins, mut free) = (Vec::new(), IndexSet::new());
         for index in order {
             let ((term, ty), before) = (&wanted[index], state.path.facts.clone());
-            shapes[index] = self.shape(&mut state, term, ty, 0);
-            if self.is_free(term) {
-                pins.extend(state.path.facts.since(&before).into_iter().map(|it| it.term));
-                shapes[index].add_atoms(&mut free);
+            shapes[index] = self.shape(state, term, ty, 0);
+            shapes[index].add_atoms(&mut unknowns.atoms);
+            if theory.is_free(term) {
+                unknowns.pins.extend(state.path.facts.since(&before).into_iter().map(|it| it.term));
+                shapes[index].add_atoms(&mut unknowns.free);
+                unknowns.has_gap |= !shapes[index].is_whole();
             }
         }
-        let mut atoms = IndexSet::from([Term::null()]);
-        shapes.iter().for_each(|it| it.add_atoms(&mut atoms));
-        atoms.extend(rows.iter().map(|it| it.guard.clone()));
-        let Some(model) = self.model(&mut state, atoms) else { return };
+        shapes
+    }
 
-        pins.extend(model.pins(|it| free.contains(it)));
-        explanation.is_confirmed = Some(self.confirms(&state, &slice, pins));
-        let mut objects = Vec::new();
-        for (row, shape) in rows.iter().zip(&shapes).filter(|(row, _)| model.holds(&row.guard)) {
-            let Some(name) = self.as_written(&row.expr) else { continue };
-            explanation.values.extend(model.literal(shape, &mut objects).map(|value| (name, value)));
+    /// The size of each collection that is too large to spell out, and the fields of the elements of the others.
+    fn further_rows(&mut self, state: &mut State, slice: &Slice, rows: &[Row], shapes: &[Shape]) -> Vec<Row> {
+        let (mut further, mut elements) = (Vec::new(), IndexSet::new());
+        for (row, shape) in rows.iter().zip(shapes).filter(|it| it.0.term.sort().is_collection()) {
+            shape.add_atoms(&mut elements);
+            if matches!(shape, Shape::Unknown) {
+                let size = node(ExprKind::Unary(UnOp::Size, row.expr.clone()), Type::Int);
+                further.push(Row { guard: row.guard.clone(), ..Row::new(size, row.term.apply(Builtin::Size, &[])) });
+            }
+        }
+        let objects = Vec::from_iter(elements.into_iter().filter(|it| *it.sort() == Sort::Ref));
+        further.extend(self.fields_of(state, slice, &objects));
+        further
+    }
+
+    fn add_values(&self, model: &Model, rows: &[Row], shapes: &[Shape], explanation: &mut Explanation) {
+        let mut things = Vec::new();
+        let mut value = |row: &Row, shape: &Shape| {
+            let mut name = self.as_written(&row.expr)?;
+            if let Some(object) = &row.object {
+                name = name.substitute(&[(OBJECT.into(), model.literal(&Shape::Atom(object.clone()), &mut things)?)]);
+            }
+            Some((name, model.literal(shape, &mut things)?))
+        };
+        for (row, shape) in rows.iter().zip(shapes).filter(|it| model.holds(&it.0.guard)) {
+            let values = if row.is_earlier { &mut explanation.earlier_values } else { &mut explanation.values };
+            values.extend(value(row, shape));
         }
     }
 
     /// A model with small numbers, which the solver does not refute once it is spelt out.
-    fn model(&mut self, state: &mut State, atoms: IndexSet<Term>) -> Option<Model> {
+    fn model(&mut self, state: &mut State, atoms: IndexSet<Term>, unrollings: &[Term]) -> Option<Model> {
         let numbers = Vec::from_iter(atoms.iter().filter(|it| *it.sort() == Sort::Int));
-        let within = |terms: &[&Term], low: i32, high: i32| {
+        let within = |terms: &[&Term], (low, high): (i32, i32)| {
             Term::all(terms.iter().map(|it| Term::int(low).le(it).and(&it.le(&Term::int(high)))))
         };
-        if ![(0, 3), (-9, 9)].into_iter().any(|(low, high)| self.try_assuming(state, within(&numbers, low, high))) {
-            numbers.chunks(1).for_each(|one| _ = self.try_assuming(state, within(one, -99, 99)));
+        if !self.try_assuming(state, within(&numbers, RANGES[0])) {
+            for one in numbers.chunks(1).take(NUMBERS) {
+                RANGES.into_iter().any(|range| self.try_assuming(state, within(one, range)));
+            }
         }
         let atoms = Vec::from_iter(atoms);
         atoms.iter().filter(|it| *it.sort() != Sort::Bool).for_each(|it| state.path.assume(it.mention()));
         for _ in 0..ATTEMPTS {
-            let values = self.solver.model(&state.path.facts, &atoms)?;
+            let values = self.solver.model(&state.path.facts, &atoms).or_else(|| {
+                // A definition may unroll without end on what has no value yet.
+                let mut path = PathCondition::default();
+                let facts = state.path.facts.since(&Facts::default()).into_iter().map(|it| it.term);
+                facts.filter(|it| !unrollings.contains(it)).for_each(|it| path.assume(it));
+                self.solver.model(&path.facts, unrollings.first().map(|_| &atoms)?)
+            })?;
             let model = Model::new(atoms.iter().cloned().zip(values));
             let pins = Term::all(model.pins(|_| true));
             if self.try_assuming(state, pins.clone()) {
@@ -142,7 +197,7 @@ impl Executor<'_, '_> {
     }
 
     /// Unfolds what is held, in the cases that leave the fewest instances. Nothing, if no case is possible.
-    fn open_all(&mut self, mut state: State) -> Option<State> {
+    pub(super) fn open_all(&mut self, mut state: State) -> Option<State> {
         let mut tried = Vec::new();
         for _ in 0..OPENINGS {
             let untried = self.instances_in(&state.heap).into_iter().rfind(|it| !tried.contains(it));
@@ -156,101 +211,4 @@ impl Executor<'_, '_> {
         self.consolidate(&mut state);
         Some(state)
     }
-
-    /// The parts of what failed that are well-defined, innermost first.
-    fn parts(&mut self, scene: &Scene, state: &mut State) -> Vec<Row> {
-        let mut env = state.probing_env(scene.env.store.clone());
-        (env.old, env.lhs, env.polarity) = (scene.env.old.clone(), scene.env.lhs.clone(), scene.env.polarity);
-        env.bound.clone_from(&scene.env.bound);
-        let family = scene.need.as_ref().and_then(|it| it.family.as_ref());
-        for variable in family.iter().flat_map(|it| it.expr.bound_vars()) {
-            let term = Term::var(variable.name.clone(), env.bound.len(), self.context.sort(&variable.ty));
-            env.store.insert(variable.name.clone(), term.clone());
-            env.bound.push(term);
-        }
-        let mut walk = Walk { env, rows: Vec::new() };
-        let roots = match &scene.failure.reason {
-            Reason::SeqIndexNegative { seq, index } | Reason::SeqIndexLength { seq, index } => vec![seq, index],
-            Reason::MapKeyContains { map, key } => vec![map, key],
-            reason => reason.subject().into_iter().collect(),
-        };
-        for root in roots {
-            let is_shown = !matches!(scene.failure.reason, Reason::AssertionFalse(_)) && scene.need.is_none();
-            let is_opened = |it: &Expr| {
-                it.bound_vars().iter().all(|var| {
-                    scene.env.bound.contains(&walk.env.store.get(&var.name).cloned().unwrap_or_else(Term::null))
-                })
-            };
-            let root = match root.kind() {
-                ExprKind::Quantified(it) if is_opened(root) => &it.body,
-                _ => root,
-            };
-            self.visit(&mut walk, state, (root, is_shown), &Term::bool(true), &Expr::clone);
-        }
-        let shown = |row: Row| Row { expr: row.expr.substitute(&scene.env.site.arguments), ..row };
-        let mut rows = Vec::from_iter(walk.rows.into_iter().map(shown));
-        let mut seen = IndexSet::new();
-        rows.retain(|it| !it.expr.free_vars().is_empty() || it.expr.contains(&is_applied));
-        rows.retain(|it| seen.insert(it.expr.clone()));
-        rows
-    }
-
-    /// `wrap` puts a part under the `old`s and `unfolding`s that it stands in.
-    fn visit(
-        &mut self,
-        walk: &mut Walk,
-        state: &mut State,
-        (expr, is_shown): (&Expr, bool),
-        guard: &Term,
-        wrap: &dyn Fn(&Expr) -> Expr,
-    ) {
-        let mut under = |this: &mut Self, walk: &mut Walk, condition: &Expr, arms: &[(&Expr, bool)]| {
-            this.visit(walk, state, (condition, true), guard, wrap);
-            let Some(test) = this.value_of(state, &walk.env, &wrap(condition)) else { return };
-            for &(arm, holds) in arms {
-                this.visit(walk, state, (arm, true), &guard.and(&if holds { test.clone() } else { test.not() }), wrap);
-            }
-        };
-        match expr.kind() {
-            _ if walk.rows.len() >= PARTS => return,
-            ExprKind::Binary(BinOp::And | BinOp::Implies, left, right) => under(self, walk, left, &[(right, true)]),
-            ExprKind::Binary(BinOp::Or, left, right) => under(self, walk, left, &[(right, false)]),
-            ExprKind::Cond(test, then, otherwise) => under(self, walk, test, &[(then, true), (otherwise, false)]),
-            ExprKind::Old(_, body) | ExprKind::Unfolding(_, body) => {
-                let inside = |part: &Expr| match part.contains(&is_applied) {
-                    true => {
-                        wrap(&expr.map_children(|it| if it.address() == body.address() { part } else { it }.clone()))
-                    }
-                    false => part.clone(),
-                };
-                return self.visit(walk, state, (body, is_shown), guard, &inside);
-            }
-            ExprKind::Quantified(_) | ExprKind::Let { .. } | ExprKind::ForPerm { .. } => {
-                for (name, ty) in expr.free_vars() {
-                    self.visit(walk, state, (&Expr::new(ExprKind::Var(name), ty, expr.span()), true), guard, wrap);
-                }
-            }
-            ExprKind::CurrentPerm(_) | ExprKind::Wand(..) | ExprKind::Applying(..) | ExprKind::Asserting(..) => {}
-            _ => expr.for_each_child(|child| self.visit(walk, state, (child, true), guard, wrap)),
-        }
-        // A truth value that is computed can be read off its operands.
-        let is_computed = matches!(expr.kind(), ExprKind::Binary(op, ..) if *op != BinOp::In && *op != BinOp::Index)
-            || matches!(expr.kind(), ExprKind::Unary(..) | ExprKind::Quantified(_));
-        if is_shown && !(is_computed && *expr.ty() == germanium_ir::Type::Bool) {
-            let (expr, env) = (wrap(expr), &walk.env);
-            let value =
-                self.probe(|this| this.guarded(state, env, guard, None, |this, state| this.eval(state, env, &expr)));
-            walk.rows.extend(value.ok().flatten().map(|term| Row { expr, term, guard: guard.clone() }));
-        }
-    }
-}
-
-struct Walk {
-    env: Env,
-    rows: Vec<Row>,
-}
-
-fn is_applied(expr: &Expr) -> bool {
-    matches!(expr.kind(), ExprKind::Field(..) | ExprKind::App { .. } | ExprKind::CurrentPerm(_) | ExprKind::Result)
-        || matches!(expr.kind(), ExprKind::DomainApp { args, .. } if !args.is_empty())
 }

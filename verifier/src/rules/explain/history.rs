@@ -56,6 +56,9 @@ impl<'p> Place<'p> {
 
 impl<'p> Executor<'_, 'p> {
     pub(in crate::rules) fn note_step(&mut self, body: &Body<'p>, state: &mut State, at: Cursor) {
+        if self.context.options.inquiry.as_ref().is_some_and(|it| it.finds_reached) {
+            self.note_reach(body, state, at);
+        }
         if !self.is_watched() {
             return;
         }
@@ -98,6 +101,16 @@ impl<'p> Executor<'_, 'p> {
         let own = self.moments(state).filter(|it| !matches!(it.place, Place::Repair(_)));
         let mut history = Vec::from_iter(own.cloned());
         history.reverse();
+        history
+    }
+
+    /// Under an `old`, up to the state that is meant.
+    pub(super) fn history_of(&self, scene: &Scene) -> History<'p> {
+        let mut history = self.history(&scene.state);
+        if let Some(label) = &scene.env.moment {
+            let meant = history.iter().position(|it| label.is_some() && it.state.heap.is(&scene.state.heap));
+            history.truncate(meant.map_or(0, |it| it + 1));
+        }
         history
     }
 

@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use germanium_ir::analysis::Member;
-use germanium_ir::explanation::{Cause, Clause, Explanation, Taker};
 use germanium_ir::failure::Reason;
 use germanium_ir::{Expr, ExprKind, Span, Stmt, StmtKind};
 
@@ -18,12 +16,12 @@ use crate::term::{Op, Sort, Symbol, Term};
 /// How many changes of the heap are looked into, from the failure backwards.
 const LOOKBACK: usize = 40;
 
-/// A [`Cause`] in terms of states.
+/// A cause, in terms of states.
 pub(super) enum Finding<'p> {
     Folded(Nesting),
     NotFolded {
         instance: Instance,
-        unfold: Option<Span>,
+        unfold: Option<&'p Stmt>,
         obstacle: Option<Reason>,
     },
     Promised(Expr),
@@ -40,6 +38,18 @@ pub(super) enum Finding<'p> {
     Unframed(Framing<'p>),
     NeverHeld,
     NullReceiver,
+}
+
+impl Finding<'_> {
+    /// Whether a run that gets here lacks the permission too, whatever else it was given.
+    pub(super) fn is_final(&self) -> bool {
+        match self {
+            Finding::Taken(moment, ..) => {
+                matches!(moment.place.stmt().map(|it| &it.kind), Some(StmtKind::Call { .. } | StmtKind::Exhale(_)))
+            }
+            _ => matches!(self, Finding::TakenTwice),
+        }
+    }
 }
 
 impl Need {
@@ -71,7 +81,7 @@ impl<'p> Executor<'_, 'p> {
             findings.push(Finding::Unframed(framing));
             return findings;
         }
-        let history = if scene.env.moment.is_some() { Vec::new() } else { self.history(&scene.state) };
+        let history = self.history_of(scene);
         let lost = self.look_back(&state, &history, need);
         let unfolded = match &lost {
             Some(Finding::Taken(moment, ..)) => self.unfolded_at(moment),
@@ -104,11 +114,11 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// The statement and its instance, if this is an `unfold`.
-    fn unfolded_at(&mut self, moment: &Moment<'p>) -> Option<(Span, Instance)> {
-        let Some(Stmt { kind: StmtKind::Unfold(acc), span, .. }) = moment.place.stmt() else { return None };
+    fn unfolded_at(&mut self, moment: &Moment<'p>) -> Option<(&'p Stmt, Instance)> {
+        let Some(stmt @ Stmt { kind: StmtKind::Unfold(acc), .. }) = moment.place.stmt() else { return None };
         let (mut state, env) = (moment.state.for_probing(), moment.state.probing_env(moment.state.store.clone()));
         let access = self.probe(|this| this.eval_access(&mut state, &env, acc)).ok()?;
-        Some((*span, Instance { resource: access.resource.id, args: access.args, amount: access.amount.term }))
+        Some((stmt, Instance { resource: access.resource.id, args: access.args, amount: access.amount.term }))
     }
 
     /// Whether the heap has something of the instance's objects that its body may hold.
@@ -203,13 +213,18 @@ impl<'p> Executor<'_, 'p> {
     fn origin(&mut self, now: &State, history: &History<'p>, need: &Need) -> Vec<Finding<'p>> {
         let facts = Vec::from_iter(now.path.facts.since(&Facts::default()).into_iter().map(|it| it.term));
         let objects = need.args.iter().filter(|it| is_object(it) || !need.args.iter().any(is_object));
-        let newest = objects.map(|it| age(it, &facts, 4)).max().unwrap_or(0);
+        // Which locations a family has depends on the variables of its condition too.
+        let ranges =
+            need.family.iter().flat_map(|it| it.expr.free_vars().into_keys().filter_map(|var| it.store.get(&var)));
+        let newest = objects.chain(ranges.filter(|it| is_object(it))).map(|it| age(it, &facts, 4)).max().unwrap_or(0);
         let after = |index: usize| history.get(index + 1).map_or(now.clone(), |it| now.recalling(&it.state));
         let made = history.iter().rposition(|it| it.symbols < newest).filter(|index| index + 1 < history.len());
         if let Some((index, moment)) = made.map(|index| (index, &history[index])) {
             match (&moment.place, moment.place.stmt().map(|it| (&it.kind, it.span))) {
                 (Place::LoopEntry(_), _) => return vec![Finding::ChangedByLoop(moment.clone())],
-                (_, Some((StmtKind::Call { .. }, _))) => {
+                (_, Some((StmtKind::Call { method, .. }, _)))
+                    if self.context.members.methods[&**method].intrinsic.is_none() =>
+                {
                     return vec![Finding::NotReturned(moment.clone(), after(index))];
                 }
                 (_, Some((StmtKind::New { .. }, span))) if matches!(need.location.kind(), ExprKind::Field(..)) => {
@@ -231,103 +246,6 @@ impl<'p> Executor<'_, 'p> {
         let call = history.iter().enumerate().rev().skip(1).find(has_taken_kin);
         let call = call.map(|(index, moment)| Finding::NotReturned(moment.clone(), after(index)));
         call.into_iter().chain([Finding::NeverHeld]).collect()
-    }
-
-    pub(super) fn cause(&mut self, scene: &Scene, need: &Need, finding: &Finding<'p>) -> Cause {
-        let (state, span) = (scene.failing_state(), |it: &Moment| it.place.stmt().map_or(Span::NONE, |it| it.span));
-        let outermost = |this: &mut Self, moment: &Moment<'p>, nesting: &Option<Nesting>| {
-            let (instance, state) = nesting.as_ref()?.chain.first()?;
-            let names = this.names(state, this.scope(Some(&moment.place)));
-            Some(this.name_instance(&names, instance))
-        };
-        match finding {
-            Finding::Folded(Nesting { chain, is_certain }) => {
-                let named = |(instance, state): &(Instance, State)| {
-                    let names = self.names_at(scene, state);
-                    self.name_instance(&names, instance)
-                };
-                let instances = chain.iter().map(named).collect();
-                Cause::Folded { instances, is_certain: *is_certain, fold: self.fold_of(scene, &chain[0].0) }
-            }
-            Finding::NotFolded { instance, unfold, obstacle } => {
-                let names = self.names_at(scene, &state);
-                let instance = self.name_instance(&names, instance);
-                let (mut bindings, mut obstacle) = (Vec::new(), obstacle.clone());
-                if let ExprKind::Predicate(name, args) = instance.kind() {
-                    let params = self.context.members.predicates[&**name].params.iter();
-                    bindings.extend(params.map(|it| it.name.clone()).zip(args.iter().cloned()));
-                }
-                obstacle = obstacle.map(|it| it.map(|expr| expr.substitute(&bindings)));
-                Cause::NotFolded { instance, unfold: *unfold, obstacle }
-            }
-            Finding::Promised(wand) => Cause::Promised(wand.clone()),
-            Finding::Taken(moment, _, nesting) => {
-                let by = match moment.place.stmt().map(|it| &it.kind) {
-                    Some(StmtKind::Call { method, .. }) => Taker::Call(method.clone()),
-                    Some(StmtKind::Fold(_)) => Taker::Fold,
-                    Some(StmtKind::Package { .. }) => Taker::Package,
-                    Some(StmtKind::Apply(_)) => Taker::Apply,
-                    Some(StmtKind::While { .. } | StmtKind::Label { .. }) => Taker::Loop,
-                    _ => Taker::Exhale,
-                };
-                Cause::GivenAway { by, at: span(moment), inside: outermost(self, moment, nesting) }
-            }
-            Finding::Fraction(held) => {
-                let names = self.names_at(scene, &state);
-                let held = self.plain_amount(&state, held);
-                let needed = need.amount.as_ref().and_then(|it| self.name_amount(&names, it));
-                Cause::Fraction { held: self.name_amount(&names, &held), needed }
-            }
-            Finding::TakenTwice => Cause::TakenTwice,
-            Finding::OutsideLoop(moment, nesting) => {
-                Cause::OutsideLoop { at: span(moment), inside: outermost(self, moment, nesting) }
-            }
-            Finding::ChangedByLoop(moment) => Cause::ChangedByLoop(span(moment)),
-            Finding::NotReturned(moment, _) => {
-                let callee = match moment.place.stmt().map(|it| &it.kind) {
-                    Some(StmtKind::Call { method, .. }) => method.clone(),
-                    _ => unreachable!("only a call returns permission"),
-                };
-                Cause::NotReturned { callee, at: span(moment) }
-            }
-            Finding::NotAllocated(span) => Cause::NotAllocated(*span),
-            Finding::Unframed(Framing { kind, stmt, .. }) => {
-                Cause::Unframed(*kind, stmt.map_or(self.witness().member.span(), |it| it.span))
-            }
-            Finding::NeverHeld => match self.witness().member {
-                Member::Predicate(it) => Cause::Unframed(Clause::PredicateBody, it.span),
-                member => Cause::NeverHeld(member.span()),
-            },
-            Finding::NullReceiver => match need.location.kind() {
-                ExprKind::Field(receiver, _) => Cause::NullReceiver(receiver.substitute(&scene.env.site.arguments)),
-                _ => unreachable!("only a field has a receiver"),
-            },
-        }
-    }
-
-    /// The `fold` that made an instance, if nothing has touched it since.
-    fn fold_of(&self, scene: &Scene, instance: &Instance) -> Option<Span> {
-        let lacks = |it: &&Rc<Moment>| !self.instances_in(&it.state.for_probing().heap).contains(instance);
-        let stmt = self.moments(&scene.state).find(lacks)?.place.stmt()?;
-        matches!(stmt.kind, StmtKind::Fold(_)).then_some(stmt.span)
-    }
-
-    /// A sum over possible aliases as one of its literals, if it is equal to that.
-    pub(super) fn plain_amount(&mut self, state: &State, amount: &Term) -> Term {
-        let mut literals = Vec::new();
-        amount.walk(&mut |it| {
-            literals.extend(matches!(it.op(), Op::Perm(_)).then_some(it));
-            true
-        });
-        literals.into_iter().find(|it| self.is_sure(state, &amount.equals(it))).unwrap_or(amount).clone()
-    }
-
-    /// Whether values tell more than the causes do: which member of a family is missing, or which alias.
-    pub(super) fn depends_on_values(&self, scene: &Scene, explanation: &Explanation) -> bool {
-        let is_vague = |it: &Cause| matches!(it, Cause::NeverHeld(_) | Cause::Unframed(..) | Cause::ChangedByLoop(_));
-        let Some(need) = &scene.need else { return false };
-        let holding = scene.state.heap.get(need.resource);
-        explanation.causes.iter().all(is_vague) && !holding.quantified.is_empty()
     }
 }
 

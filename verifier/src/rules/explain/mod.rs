@@ -2,36 +2,57 @@
 //!
 //! All this happens in a further run over a member whose verdict is settled, so nothing here bears on soundness. The
 //! rules tell a [`Witness`] what they do, if there is one. The questions are then put to copies of the states it saw.
+//!
+//! | Question | Modules |
+//! |---|---|
+//! | Where is the permission? | [`missing`] searches the [`history`], and [`cause`] words it |
+//! | What might supply it? | [`propose`], with [`ghost`] statements and [`clauses`]; [`reach`] tells if it only cuts paths off |
+//! | For which values is the claim false? | [`counterexample`]: [`slice`](mod@slice), [`ground`], [`rows`], [`shape`], [`confirm`] |
+//! | What else is wrong? | [`recover`] |
+//! | What holds here? | [`view`] |
+//! | Which quantifiers are busy? | [`quantifiers`] |
+//!
+//! All of them [`probe`] states, and turn terms back into expressions with [`names`] and [`spell`].
 
+mod cause;
+mod clauses;
 mod confirm;
 mod counterexample;
+mod ghost;
+mod ground;
 mod history;
 mod missing;
 mod names;
 mod probe;
 mod propose;
 mod quantifiers;
+mod reach;
 mod recover;
+mod rows;
 mod shape;
+mod slice;
+mod spell;
 mod view;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use germanium_ir::analysis::Member;
-use germanium_ir::explanation::{Explanation, Instances, View};
+use germanium_ir::explanation::{Cause, Explanation, View};
 use germanium_ir::failure::{Error, Failure, Reason};
 use germanium_ir::{Expr, ExprKind, Part, Quantified, Quantifier, Span};
 
 use self::history::Moment;
+use self::missing::Finding;
 pub(crate) use self::quantifiers::Origins;
+pub(crate) use self::reach::Reached;
 use super::quantified::Family;
 use super::{Executor, Failed};
-use crate::Detail;
 use crate::program::ResourceId;
 use crate::solver::Trace;
 use crate::state::{Access, Env, State, Store};
 use crate::term::Term;
+use crate::{Detail, Testimony};
 
 /// No more of a member's failures are explained.
 const EXPLAINED: usize = 12;
@@ -43,11 +64,17 @@ pub(crate) struct Witness<'p> {
     /// Those of all paths. [`State::moment`] counts from 1.
     moments: Vec<Rc<Moment<'p>>>,
     scenes: Vec<Rc<Scene>>,
+    /// The repairs that stand outside any step, and the address of the expression that may be next.
+    guesses: Vec<Rc<Moment<'p>>>,
+    guessing: Option<usize>,
     /// The permission that was last asked for.
     need: Option<Need>,
     /// The formula behind each quantified chunk, by the chunk's values, and the amounts that it began with.
     families: Vec<(Term, Term, Rc<Formula>)>,
     views: Vec<View>,
+    /// How many failures were dropped, as known or as following from others.
+    repeats: usize,
+    is_partial: bool,
     trace: Option<Trace>,
 }
 
@@ -59,6 +86,8 @@ struct Scene {
     /// Its reason is over the variables of `env`.
     failure: Failure,
     need: Option<Need>,
+    /// How many had been made.
+    guesses: usize,
 }
 
 /// Permission that is asked for. For a quantified one, `args` are those of an arbitrary member.
@@ -78,13 +107,6 @@ struct Formula {
     store: Store,
 }
 
-/// What an inquiry has found, beside the explanations of failures.
-#[derive(Default)]
-pub(crate) struct Testimony {
-    pub views: Vec<View>,
-    pub instances: Instances,
-}
-
 impl<'p> Executor<'_, 'p> {
     /// Calls a witness, if the options inquire about this member.
     pub(crate) fn summon(&mut self, member: Member<'p>) {
@@ -93,8 +115,20 @@ impl<'p> Executor<'_, 'p> {
         if options.selection.as_ref().is_none_or(|it| it.contains(member.name())) {
             let trace = inquiry.counts_instances.then(Trace::new).flatten();
             self.solver.settings.extend(trace.as_ref().map(Trace::setting));
-            let (moments, scenes, families, views) = Default::default();
-            let witness = Witness { member, is_probing: false, moments, scenes, need: None, families, views, trace };
+            let witness = Witness {
+                member,
+                is_probing: false,
+                moments: Vec::new(),
+                scenes: Vec::new(),
+                guesses: Vec::new(),
+                guessing: None,
+                need: None,
+                families: Vec::new(),
+                views: Vec::new(),
+                repeats: 0,
+                is_partial: false,
+                trace,
+            };
             self.witness = Some(Box::new(witness));
         }
     }
@@ -148,8 +182,15 @@ impl<'p> Executor<'_, 'p> {
             Reason::InsufficientPermission(it) | Reason::WandNotFound(it) => self.need_of(state, env, it),
             _ => None,
         };
-        let scene =
-            Scene { state: state.clone(), env: env.clone(), goal: goal.clone(), failure: failure.clone(), need };
+        let guesses = self.witness().guesses.len();
+        let scene = Scene {
+            state: state.clone(),
+            env: env.clone(),
+            goal: goal.clone(),
+            failure: failure.clone(),
+            need,
+            guesses,
+        };
         self.witness_mut().scenes.push(Rc::new(scene));
     }
 
@@ -182,17 +223,25 @@ impl<'p> Executor<'_, 'p> {
         self.findings.failures = failures;
         let Some(witness) = self.witness.take() else { return Testimony::default() };
         let instances = witness.trace.map(|trace| self.context.sources(&self.solver.close(trace)));
-        Testimony { views: witness.views, instances: instances.unwrap_or_default() }
+        let reached = self.context.reached.in_member(witness.member.span());
+        Testimony {
+            views: witness.views,
+            instances: instances.unwrap_or_default(),
+            reached,
+            is_partial: witness.is_partial,
+        }
     }
 
     fn explain(&mut self, scene: &Scene, detail: Detail) -> Explanation {
         let mut explanation = Explanation::default();
         let state = scene.failing_state();
+        let mut may_be_owned = true;
         if let Some(need) = &scene.need {
             let findings = self.look_for(scene, need);
+            may_be_owned = !findings.iter().any(Finding::is_final);
             explanation.proposals = self.proposals(scene, need, &findings);
             if detail == Detail::Full {
-                explanation.causes = findings.iter().map(|it| self.cause(scene, need, it)).collect();
+                explanation.causes = self.causes(scene, need, &findings);
                 let names = self.names_at(scene, &state);
                 explanation.held = Some(self.held(&names, &self.without_made_up(&state), Some(need.resource)));
             }
@@ -202,10 +251,10 @@ impl<'p> Executor<'_, 'p> {
             explanation.instances = self.context.sources(&profile);
         } else if scene.need.is_none() {
             self.explain_claim(scene, detail, &mut explanation);
-        } else if detail == Detail::Full && self.depends_on_values(scene, &explanation) {
+        } else if detail == Detail::Full && matches!(explanation.causes.first(), Some(Cause::Uncovered)) {
             self.add_counterexample(scene, &mut explanation);
         }
-        explanation.proposals.extend(self.imprecision(scene));
+        explanation.proposals.extend(self.imprecision(scene).filter(|_| may_be_owned));
         explanation
     }
 

@@ -224,14 +224,24 @@ impl Executor<'_, '_> {
         inner.any(|it| self.contents(it).contains(&need.resource))
     }
 
-    /// Members of a quantified chunk: that with the same arguments as the need, and those that the member writes.
+    /// Members of a quantified chunk: that with the same arguments as the need, and those that the member writes,
+    /// with the need's own object for a quantified variable.
     fn guesses(&mut self, state: &State, id: ResourceId, need: &Need) -> Vec<Instance> {
         let resource = self.context.resources.get(id);
         let mut guesses = IndexSet::<Vec<Term>>::new();
         if resource.formals.iter().map(Term::sort).eq(need.args.iter().map(Term::sort)) {
             guesses.insert(need.args.clone());
         }
-        guesses.extend(self.written_instances(state, id).into_iter().map(|it| it.1));
+        let mut bound = state.clone();
+        for expr in exprs_of(self.witness().member) {
+            expr.walk(&mut |it| {
+                for var in it.bound_vars().iter().filter(|var| !state.store.contains_key(&var.name)) {
+                    let own = need.args.iter().find(|arg| *arg.sort() == self.context.sort(&var.ty));
+                    bound.store.extend(own.map(|arg| (var.name.clone(), arg.clone())));
+                }
+            });
+        }
+        guesses.extend(self.written_instances(&bound, id).into_iter().map(|it| it.1));
         let mut instances = Vec::new();
         for args in guesses {
             let held = state.heap.get(id).total(resource, &args);

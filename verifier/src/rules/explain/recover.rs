@@ -1,25 +1,30 @@
 //! Going on after a missing permission, without the errors that only follow from it.
 //!
 //! The step is taken again from a repaired state: the instance is unfolded or folded, or else the permission is made up.
+//! Contracts and functions have no steps, so there a value that cannot be read is guessed.
 //! A later failure is dropped if it has the same cause, or depends on a value that was made up.
 
 use std::rc::Rc;
 
-use germanium_ir::Span;
+use germanium_ir::failure::{Error, Reason};
+use germanium_ir::{Expr, Span};
 use rustc_hash::FxHashSet;
 
 use super::history::{Moment, Place};
 use super::missing::Finding;
 use super::probe::Instance;
 use super::{Need, Scene};
-use crate::program::ResourceKind;
+use crate::program::{ResourceId, ResourceKind};
 use crate::rules::control::{Body, Cursor};
-use crate::rules::{Executor, Failed, Forked, Stop};
-use crate::state::{Chunk, FactKind, Heap, QuantifiedChunk, State};
-use crate::term::{Op, Symbol, Term};
+use crate::rules::{Executor, Failed, Forked, Result, Stop};
+use crate::state::{Chunk, Env, FactKind, Heap, QuantifiedChunk, State};
+use crate::term::{Op, Sort, Symbol, Term};
 
 /// How often one step is taken at most.
 const RETRIES: usize = 24;
+/// After this many failures that are no news, the remaining paths are left. An error at the end of a method may be on
+/// all of exponentially many.
+const REPEATS: usize = 64;
 
 pub(super) struct Repair {
     /// Where the permission was missing.
@@ -31,16 +36,75 @@ pub(super) struct Repair {
     made_up: Option<Term>,
 }
 
+impl Repair {
+    /// After it, the step may have taken any location of the resource, also one that the program holds.
+    fn is_for_all(&self, resource: ResourceId) -> bool {
+        self.instances[0].resource == resource
+            && self.made_up.as_ref().is_some_and(|it| matches!(it.sort(), Sort::ValueMap(_)))
+    }
+}
+
 impl<'p> Executor<'_, 'p> {
     /// Whether a failed claim under a quantifier is assumed, so that its path goes on.
     pub(in crate::rules) fn goes_on(&self) -> bool {
         self.is_watched() && self.context.options.inquiry.as_ref().is_some_and(|it| it.goes_on)
     }
 
+    /// Reports an invariant or a postcondition that the path refutes. Assuming it would end the path, and nothing that
+    /// comes after it rests on it.
+    pub(in crate::rules) fn goes_past(&mut self, state: &mut State, env: &Env, goal: &Term, claim: &Expr) -> bool {
+        use Error::{InvariantNotEstablished, InvariantNotPreserved, Postcondition};
+        let is_refuted = self.goes_on()
+            && matches!(env.site.error, InvariantNotEstablished(_) | InvariantNotPreserved(_) | Postcondition(_))
+            && !state.imprecise
+            && self.errors_left() > 1
+            && self.check(state, &goal.not())
+            && !self.prove(state, goal);
+        if is_refuted {
+            let stop = self.fail(state, env, goal, Reason::AssertionFalse(claim.clone()));
+            self.record(stop);
+        }
+        is_refuted
+    }
+
+    /// Whether the expression is the member's own, and in no step that could be taken again.
+    pub(in crate::rules) fn may_guess(&self, state: &State, env: &Env, expr: &Expr) -> bool {
+        let is_produced = |it: &Rc<Moment>| matches!(it.place, Place::LoopEntry(_)) && env.handed_over;
+        self.goes_on()
+            && env.nesting == 0
+            && self.witness().guessing != Some(expr.address())
+            && self.moments(state).next().is_none_or(is_produced)
+    }
+
+    /// The value, or an arbitrary one if permission is missing, which is then reported.
+    pub(in crate::rules) fn eval_or_guess(&mut self, state: &mut State, env: &Env, expr: &Expr) -> Result<Term> {
+        let (before, outer) = (state.clone(), self.witness_mut().guessing.replace(expr.address()));
+        let outcome = self.eval(state, env, expr);
+        self.witness_mut().guessing = outer;
+        let Err(Stop::Failed(failed)) = outcome else { return outcome };
+        let need = self.scene_of(&failed).and_then(|it| it.need.clone());
+        let Some(need) = need.filter(|_| self.errors_left() > 1) else { return Err(Stop::Failed(failed)) };
+        let (span, symbols) = (failed.failure.reason_span, self.learnt.symbols.count());
+        self.report_if_new(*failed);
+        let value = self.fresh("missing", &env.bound, self.context.sort(expr.ty()));
+        let repair = Repair { span, instances: vec![need.instance()], culprit: None, made_up: Some(value.clone()) };
+        *state = before;
+        self.witness_mut().guesses.push(Rc::new(Moment {
+            place: Place::Repair(repair),
+            state: state.clone(),
+            symbols,
+        }));
+        Ok(value)
+    }
+
     /// [`Executor::step`], with repairs if the inquiry wants them.
     pub(in crate::rules) fn step_on(&mut self, body: &Body<'p>, state: State, at: Cursor) -> Forked<Cursor> {
         if !self.goes_on() {
             return self.step(body, state, at);
+        }
+        if self.witness().repeats > REPEATS {
+            self.witness_mut().is_partial = true;
+            return Err(Stop::Cancelled);
         }
         let (mut starts, mut successors) = (vec![state], Vec::new());
         for _ in 0..RETRIES {
@@ -63,7 +127,7 @@ impl<'p> Executor<'_, 'p> {
                 }
                 repaired = repaired.or_else(|| self.repair(&start, &*scene?));
             }
-            match repaired {
+            match repaired.or_else(|| self.withdraw(&start, &others)) {
                 Some(states) => starts.extend(states.into_iter().rev()),
                 None => successors.extend(others),
             }
@@ -71,11 +135,31 @@ impl<'p> Executor<'_, 'p> {
         Ok(successors)
     }
 
+    /// The start without what was made up, if the step has given that too and so made all its paths impossible.
+    fn withdraw(&mut self, start: &State, paths: &[Result<(State, Cursor)>]) -> Option<Vec<State>> {
+        let heap = self.without_made_up(start);
+        let count = |heap: &Heap| heap.iter().map(|it| it.1.chunks.len()).sum::<usize>();
+        let is_dead = |path: &Result<(State, Cursor)>| match path {
+            Ok((state, _)) => !state.heap.is(&start.heap) && self.is_absurd(state),
+            Err(stop) => matches!(stop, Stop::Infeasible),
+        };
+        (count(&heap) < count(&start.heap) && !paths.is_empty() && paths.iter().all(is_dead))
+            .then(|| vec![State { heap, ..start.clone() }])
+    }
+
     fn report_if_new(&mut self, failed: Failed) {
         let is_known = !failed.checked && self.findings.failures.iter().any(|it| it.failure.is_same(&failed.failure));
         if !is_known && !self.scene_of(&failed).is_some_and(|scene| self.follows_from_repair(&scene)) {
             self.findings.failures.push(failed);
+        } else {
+            self.witness_mut().repeats += 1;
         }
+    }
+
+    /// Whether the path has gone on after a failure.
+    pub(super) fn is_after_error(&self, state: &State) -> bool {
+        let own = FxHashSet::from_iter(self.moments(state).map(|it| it.state.moment).chain([state.moment]));
+        !self.repairs(state).is_empty() || self.witness().scenes.iter().any(|it| own.contains(&it.state.moment))
     }
 
     fn repairs(&self, state: &State) -> Vec<Rc<Moment<'p>>> {
@@ -94,7 +178,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn follows_from_repair(&mut self, scene: &Scene) -> bool {
-        let moments = self.repairs(&scene.state);
+        let moments = [&self.repairs(&scene.state), &self.witness().guesses[..scene.guesses]].concat();
         let findings = scene.need.as_ref().filter(|_| !moments.is_empty()).map(|need| self.look_for(scene, need));
         let (mut wanted, mut culprits) = (Vec::from_iter(scene.need.as_ref().map(Need::instance)), Vec::new());
         for finding in findings.iter().flatten() {
@@ -110,6 +194,7 @@ impl<'p> Executor<'_, 'p> {
             let Place::Repair(repair) = &moment.place else { return false };
             repair.span == scene.failure.reason_span
                 || repair.instances.iter().any(is_wanted)
+                || scene.need.as_ref().is_some_and(|it| repair.is_for_all(it.resource))
                 || repair.culprit.is_some_and(|it| culprits.contains(&it))
                 || repair.made_up.as_ref().is_some_and(|value| depends_on(scene, value, moment))
         })
@@ -161,8 +246,13 @@ impl<'p> Executor<'_, 'p> {
     fn make_up(&mut self, state: &mut State, need: &Need, is_for_all: bool) -> Term {
         let resource = self.context.resources.get(need.resource);
         let args = if is_for_all { &resource.formals } else { &need.args };
+        let held = state.heap.get(resource.id).total(resource, args);
         let perm = match resource.kind {
-            ResourceKind::Field => Term::full_perm().sub(&state.heap.get(resource.id).total(resource, args)),
+            // As if the precondition had asked for it: a write must not change an alias that is held.
+            ResourceKind::Field if !is_for_all && self.try_assuming(state, held.is_positive().not()) => {
+                Term::full_perm()
+            }
+            ResourceKind::Field => Term::full_perm().sub(&held),
             _ => need.amount.clone().filter(Term::is_literal).unwrap_or_else(Term::full_perm),
         };
         let value = self.fresh("missing", &[], if is_for_all { resource.map.clone() } else { resource.value.clone() });

@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::names::node;
 use crate::rules::Executor;
 use crate::state::State;
-use crate::term::{Builtin, Sort, Term};
+use crate::term::{Builtin, Op, Sort, Term};
 
 /// Bounds on the elements of a collection, and on nesting.
 const ELEMENTS: usize = 10;
@@ -23,6 +23,8 @@ pub(super) enum Shape {
     Constructed(Name, Vec<Shape>),
     /// Too large to spell out.
     Unknown,
+    /// The solver refutes each constructor.
+    Impossible,
 }
 
 /// Values as Z3 prints them.
@@ -39,10 +41,16 @@ impl Executor<'_, '_> {
             Type::Seq(_) | Type::Set(_) | Type::Multiset(_) | Type::Map(..) => None,
             _ => match self.constructions(ty) {
                 Some((own, cases)) if depth < DEPTH => {
-                    cases.iter().find_map(|case| self.try_constructor(state, (&own, term), case, depth))
+                    let shape = cases.iter().find_map(|case| self.try_constructor(state, (&own, term), case, depth));
+                    shape.or(Some(Shape::Impossible))
                 }
                 Some(_) => None,
-                None => Some(Shape::Atom(term.clone())),
+                None => {
+                    if *ty == Type::Ref {
+                        self.assume_exclusive(state, term);
+                    }
+                    Some(Shape::Atom(term.clone()))
+                }
             },
         };
         shape.unwrap_or(Shape::Unknown)
@@ -150,6 +158,15 @@ impl Executor<'_, '_> {
 }
 
 impl Shape {
+    pub(super) fn is_whole(&self) -> bool {
+        match self {
+            Shape::Atom(_) => true,
+            Shape::Collection(_, parts) | Shape::Constructed(_, parts) => parts.iter().all(Shape::is_whole),
+            Shape::Map(_, entries) => entries.iter().all(|(key, value)| key.is_whole() && value.is_whole()),
+            Shape::Unknown | Shape::Impossible => false,
+        }
+    }
+
     pub(super) fn add_atoms(&self, atoms: &mut IndexSet<Term>) {
         match self {
             Shape::Atom(term) => _ = atoms.insert(term.clone()),
@@ -159,7 +176,7 @@ impl Shape {
             Shape::Map(_, entries) => {
                 entries.iter().flat_map(|(key, value)| [key, value]).for_each(|it| it.add_atoms(atoms))
             }
-            Shape::Unknown => {}
+            Shape::Unknown | Shape::Impossible => {}
         }
     }
 }
@@ -209,7 +226,7 @@ impl Model {
         let mut all = |shapes: &[Shape]| shapes.iter().map(|it| self.literal(it, things)).collect::<Option<Vec<_>>>();
         let word = |text: String| node(ExprKind::Var(text.into()), Type::Ref);
         Some(match shape {
-            Shape::Unknown => return None,
+            Shape::Unknown | Shape::Impossible => return None,
             Shape::Collection(ty, elements) => node(ExprKind::Collection(all(elements)?), ty.clone()),
             Shape::Map(ty, entries) => {
                 let pairs = entries.iter().map(|(key, value)| all(&[key.clone(), value.clone()]));
@@ -222,9 +239,9 @@ impl Model {
             ),
             Shape::Atom(atom) => match (atom.sort(), self.0.get(atom)?) {
                 (Sort::Bool | Sort::Int | Sort::Perm, _) => match self.constant(atom)?.op() {
-                    crate::term::Op::Bool(value) => Expr::bool(*value, Span::NONE),
-                    crate::term::Op::Int(value) => Expr::int(value.clone(), Span::NONE),
-                    crate::term::Op::Perm(value) => word(value.to_string()),
+                    Op::Bool(value) => Expr::bool(*value, Span::NONE),
+                    Op::Int(value) => Expr::int(value.clone(), Span::NONE),
+                    Op::Perm(value) => word(value.to_string()),
                     _ => return None,
                 },
                 (Sort::Interpreted(_), value) => word(value.clone()),

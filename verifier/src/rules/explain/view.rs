@@ -57,7 +57,10 @@ impl<'p> Executor<'_, 'p> {
         for _ in 0..STEPS {
             let paths = successors.into_iter().flatten().flatten();
             pending.extend(paths.filter(|(_, at)| leading.contains(&at.block)).rev());
-            let Some((state, at)) = pending.pop().filter(|_| self.witness().views.len() < PATHS) else { return };
+            let Some((state, at)) = pending.pop() else { return };
+            if self.witness().views.len() == PATHS {
+                break;
+            }
             let earlier = self.witness().moments.len();
             successors = self.step_on(body, state, at);
             if let Some(moment) = self.witness().moments[earlier..].iter().find(|it| is_there(it)).cloned() {
@@ -66,6 +69,7 @@ impl<'p> Executor<'_, 'p> {
                 successors = Ok(Vec::new());
             }
         }
+        self.witness_mut().is_partial = true;
     }
 
     fn view(&mut self, moment: &Moment<'p>, statement: Span) -> View {
@@ -78,6 +82,7 @@ impl<'p> Executor<'_, 'p> {
             outside: state.frames.iter().flat_map(|frame| self.held(&names, &frame.heap, None)).collect(),
             known: self.known(&names),
             is_imprecise: moment.state.imprecise,
+            is_after_error: self.is_after_error(&moment.state),
         }
     }
 
