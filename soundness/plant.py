@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SCRATCH = ROOT / "target/planted"
+SEEDS = re.compile(r"const (\w+)_SEEDS: u64 = (\d+)")
 
 
 class Bug(NamedTuple):
@@ -30,23 +31,24 @@ class Bug(NamedTuple):
 
 
 UNLESS = "if !BUG { @ }"
+GRADUAL_VIPER = ("gradual-viper",)
 REFUTATION = ("refutation",)
 COURSE = ("course",)
 BUGS = [
     Bug("No exclusion frame at a call", "verifier/src/rules/call.rs",
-        "this.exclude_frame(&mut state, &callee.pres, env.site.span)?;", UNLESS),
+        "this.optimism().exclude_frame(&mut state, &callee.pres, env.site.span)?;", UNLESS),
     Bug("No exclusion frame at a loop", "verifier/src/rules/control.rs",
-        "this.exclude_frame(&mut state, it.invariants, it.stmt.span)?;", UNLESS),
-    Bug("No separation checks", "verifier/src/gradual/optimistic.rs",
-        "self.record_separation(state, &env, subject, occurrence)?;", UNLESS),
+        "this.optimism().exclude_frame(&mut state, it.invariants, it.stmt.span)?;", UNLESS),
+    Bug("No separation checks", "verifier/src/gradual/permissions.rs",
+        "self.recorder().record_separation(state, &env.at(site.clone()), subject.clone(), occurrence)?;", UNLESS),
     Bug("An optimistic chunk is kept across a write", "verifier/src/rules/exec.rs",
-        "self.forget_overlaps(&mut state, &access);", UNLESS),
-    Bug("A precise chunk is kept when a possible alias is given up", "verifier/src/gradual/optimistic.rs",
-        "state.source(0).get_mut(access.resource.id).chunks = chunks;", UNLESS),
-    Bug("Consuming `?` keeps the heap", "verifier/src/rules/consume.rs", "state.heap = state.heap.emptied();", UNLESS),
-    Bug("An optimistic read leaves no check", "verifier/src/gradual/optimistic.rs",
-        "if let Some(index) = self.find(state, optimistic, args, &[]) {",
-        "if BUG { return Ok(self.add_optimistic(state, env, resource, args, location)); } @"),
+        "self.optimism().forget_overlaps(&mut state, resource, Some(&access.args));", UNLESS),
+    Bug("A precise chunk is kept when a possible alias is given up", "verifier/src/gradual/permissions.rs",
+        "*state.source(0).get_mut(resource.id) = Holding { chunks, quantified, optimistic };", UNLESS),
+    Bug("Consuming `?` keeps the heap", "verifier/src/rules/consume.rs",
+        "state.heap = state.heap.forgotten();", UNLESS),
+    Bug("An optimistic read leaves no check", "verifier/src/gradual/permissions.rs",
+        "self.assume_permission(state, env, resource, (location, &subject), fits)?;", UNLESS),
     Bug("A path guard reads variables that may have been overwritten", "verifier/src/gradual/capture.rs",
         "matches!(value.kind(), ExprKind::Int(_) | ExprKind::Null)", "BUG || @"),
     Bug("A loop keeps the variables that it writes", "verifier/src/rules/control.rs",
@@ -55,6 +57,18 @@ BUGS = [
         "if a == b {", "if BUG || a == b {", ("refutation", "joining")),
     Bug("A callee's checks do not make its caller track ownership", "runtime/src/weave/plan.rs",
         "while plan.note_calls() {}", UNLESS),
+    Bug("An optimistic read under `old` has the present value", "verifier/src/rules/eval.rs",
+        "let heap = self.old_heap(state, env, label, old)?;",
+        "@ let heap = { let mut it = heap; if BUG { it.versions = state.heap.versions.clone(); } it };", GRADUAL_VIPER),
+    Bug("An imprecise function is relied on without being run", "verifier/src/rules/application.rs",
+        "self.optimism().run_application(state, env, expr)?;", UNLESS, GRADUAL_VIPER),
+    Bug("An imprecise function keeps its value across a call", "verifier/src/rules/call.rs",
+        "this.optimism().outdate(&mut state, stmt);", UNLESS, GRADUAL_VIPER),
+    Bug("An optimistic read assumes all of a shared field", "verifier/src/gradual/permissions.rs",
+        "self.prover.fresh_wildcard(&env.bound)", "if BUG { Term::full_perm() } else { @ }", GRADUAL_VIPER),
+    Bug("A quantified permission is assumed without a check", "verifier/src/gradual/permissions.rs",
+        "self.assume_permission(state, env, resource, (expr, subject.as_ref().unwrap_or(expr)), Term::bool(true))?;",
+        UNLESS, GRADUAL_VIPER),
     Bug("A quantified permission stays when it is exhaled", "verifier/src/rules/quantified/remove.rs",
         "chunks[candidate.index].perm = left;", UNLESS, ("refutation", "instantiating")),
     Bug("A package keeps its footprint", "verifier/src/rules/wands/mod.rs",
@@ -77,7 +91,8 @@ BUGS = [
     Bug("A wand's operand recurses outside its guard, with no obligation", "verifier/src/rules/wands/operands.rs",
         "} else if self.is_inductive(operand) {",
         """} else if BUG && self.is_inductive(operand) {
-            self.eval(state, &Env { descent: None, ..env.clone() }, operand)? @""", REFUTATION),
+            let recursion = env.recursion.without_obligations();
+            self.eval(state, &Env { recursion, ..env.clone() }, operand)? @""", REFUTATION),
     Bug("A temporary captures a local", "ir/src/syntax/names.rs",
         "names.name(&it[1..])", "if BUG { it[1..].into() } else { @ }", ("renaming",)),
     Bug("The cache's key leaves out the order of functions", "ir/src/analysis/dependencies.rs",
@@ -106,12 +121,12 @@ BUGS = [
 def main() -> None:
     binary = build()
     quick = (ROOT / "soundness/tests/quick.rs").read_text()
-    seeds = {name.lower(): int(count) for name, count in re.findall(r"const (\w+)_SEEDS: u64 = (\d+)", quick)}
+    seeds = {name.lower().replace("_", "-"): int(count) for name, count in SEEDS.findall(quick)}
     missed = 0
     print("| Planted bug | Search | First seed | Violates |\n|---|---|---|---|")
     for number, bug in enumerate(BUGS):
         for search in bug.searches:
-            # A seed has at most three programs, so this goes past the quick run.
+            # A seed has at most four programs, so this covers the quick run.
             command = [str(binary), *arguments(search), "--no-shrink", f"--programs={4 * seeds[search]}"]
             done = subprocess.run(command, env={**os.environ, "PLANTED": str(number)}, capture_output=True, text=True)
             found = re.search(r"^Seed (\d+): (\w+)", done.stdout, re.MULTILINE)
@@ -121,7 +136,7 @@ def main() -> None:
 
 
 def arguments(search: str) -> list[str]:
-    return [search] if search in ("gradual", "course") else ["viper", f"--property={search}"]
+    return [search] if search in ("gradual", "gradual-viper", "course") else ["viper", f"--property={search}"]
 
 
 def build() -> Path:
@@ -136,7 +151,8 @@ def build() -> Path:
         (SCRATCH / bug.file).write_text(text.replace(bug.sound, broken))
     # A folder of its own, so that no broken binary is left where a sound one is expected.
     target = ROOT / "target/planted-build"
-    subprocess.run(["cargo", "build", "-qp", "germanium-soundness", "--target-dir", target], cwd=SCRATCH, check=True)
+    command = ["cargo", "build", "-q", "--workspace", "--bin=soundness", f"--target-dir={target}"]
+    subprocess.run(command, cwd=SCRATCH, check=True)
     return target / "debug/soundness"
 
 

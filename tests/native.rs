@@ -56,6 +56,14 @@ fn a_fully_specified_program_compiles_as_it_would_without_checks() {
         assert_eq!(residual, none, "{name}");
         assert_ne!(residual, all, "{name}");
     }
+    let program = "field f: Int
+        function get(x: Ref): Int requires acc(x.f) { x.f }
+        method read(s: Set[Ref], x: Ref) returns (r: Int)
+          requires (forall y: Ref :: y in s ==> acc(y.f, 1/2)) && x in s
+          ensures (forall y: Ref :: y in s ==> acc(y.f, 1/2)) && r == old(get(x)) { r := get(x) }
+        method main() returns (r: Int) { var x: Ref x := new(f) r := read(Set(x), x) x.f := r }";
+    let [residual, none, all] = ["residual", "none", "all"].map(|checks| translate("a.vpr", program, checks));
+    assert!(residual == none && residual != all);
 }
 
 #[test]

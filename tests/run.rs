@@ -28,6 +28,24 @@ fn ending(answer: &Value) -> [Value; 6] {
 }
 
 #[test]
+fn the_partly_specified_viper_examples_run() {
+    let read = |name| std::fs::read_to_string(repository("examples").join(name)).unwrap();
+    let (sort, rate) = (read("sort-gradual.vpr"), read("shared-rate.vpr"));
+    assert_eq!(germanium(&["run"], "a.vpr", &sort).stdout, "0\n9\n");
+    assert_eq!(germanium(&["run"], "a.vpr", &sort.replace("at > 0", "at > 1")).status, 3);
+    assert_eq!(germanium(&["run"], "a.vpr", &rate).stdout, "1260\n");
+    assert_eq!(germanium(&["run"], "a.vpr", &rate.replace("ensures ?", "ensures true")).status, 3);
+}
+
+#[test]
+fn amounts_that_functions_respect_are_not_checked_as_wildcards() {
+    let program = "field f: Int predicate pair(x: Ref, y: Ref) { acc(x.f) && acc(y.f) }
+        function differ(x: Ref, y: Ref): Bool requires ? ensures x != y { unfolding pair(x, y) in true }";
+    let answer = germanium(&["verify", "--json", "--respectFunctionPrePermAmounts"], "a.vpr", program).json();
+    assert_eq!(answer["verdict"], "unsupported");
+}
+
+#[test]
 fn without_checks_a_violation_goes_unnoticed() {
     let program = std::fs::read_to_string(repository("tests/run/exclusion-frame.gvl")).unwrap();
     assert_eq!(germanium(&["run", "--checks=none"], "a.gvl", &program).stdout, "5\n");

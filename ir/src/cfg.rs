@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexSet;
-use petgraph::algo::dominators;
+use petgraph::algo::dominators::{self, Dominators};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Block, Diagnostic, DiagnosticKind, Expr, Local, Name, Span, Stmt, StmtKind};
+use crate::{Block, Diagnostic, DiagnosticKind, Expr, ExprKind, Local, Name, Span, Stmt, StmtKind};
 
 pub type BlockId = NodeIndex;
 
@@ -65,6 +65,9 @@ pub struct Loop<'p> {
     pub invariants: &'p [Expr],
     /// The variables that are assigned in the loop.
     pub written: Vec<&'p Local>,
+    /// The branch that decides whether there is another iteration, with the edge that stays. It is the first that every
+    /// iteration passes and that leads straight out, so it makes no difference how the loop is written.
+    pub test: Option<(BlockId, Edge)>,
 }
 
 impl<'p> Cfg<'p> {
@@ -95,6 +98,18 @@ impl<'p> Cfg<'p> {
     /// The loop that starts at this block.
     pub fn loop_at(&self, block: BlockId) -> Option<&Loop<'p>> {
         self.graph[block].loops.last().map(|&index| &self.loops[index]).filter(|it| it.head == block)
+    }
+
+    /// How many loops this edge of a branch leaves before anything else is done.
+    pub fn loops_left(&self, branch: BlockId, edge: Edge) -> usize {
+        let inside = &self.graph[branch].loops;
+        let next = |&block: &BlockId| {
+            let it = &self.graph[block];
+            let is_idle = it.instructions.is_empty() && it.loops.starts_with(inside);
+            self.successor(block, Edge::Always).filter(|&next| is_idle && self.graph[next].rank > it.rank)
+        };
+        let end = std::iter::successors(self.successor(branch, edge), next).last().unwrap_or(branch);
+        inside.len() - inside.iter().zip(&self.graph[end].loops).take_while(|(a, b)| a == b).count()
     }
 
     fn rank_blocks(&mut self) {
@@ -150,7 +165,31 @@ impl<'p> Cfg<'p> {
         for (head, stmt, members) in found {
             self.add_loop(head, stmt, members);
         }
+        for index in 0..self.loops.len() {
+            self.loops[index].test = self.test_of(index, &tree);
+        }
         Ok(())
+    }
+
+    fn test_of(&self, index: usize, tree: &Dominators<BlockId>) -> Option<(BlockId, Edge)> {
+        let head = self.loops[index].head;
+        if self.graph[head].head.zip(self.graph[head].branch).is_some_and(|(stmt, (branch, condition))| {
+            std::ptr::eq(stmt, branch) && *condition.kind() != ExprKind::Bool(true)
+        }) {
+            return Some((head, Edge::Then));
+        }
+        let is_inside = |block: &BlockId| self.graph[*block].loops.contains(&index);
+        let passed_before = |latch| tree.dominators(latch).into_iter().flatten().take_while(is_inside).collect();
+        let latches = self.graph.neighbors_directed(head, petgraph::Incoming).filter(is_inside);
+        let always = latches.map(passed_before).reduce(|all: IndexSet<BlockId>, own| &all & &own)?;
+        let is_candidate = |&block: &BlockId| {
+            let it = &self.graph[block];
+            it.loops.last() == Some(&index) && it.branch.is_some_and(|it| matches!(it.0.kind, StmtKind::If { .. }))
+        };
+        always.into_iter().rev().filter(is_candidate).find_map(|block| {
+            let edges = [(Edge::Else, Edge::Then), (Edge::Then, Edge::Else)];
+            edges.into_iter().find(|it| self.loops_left(block, it.0) > 0).map(|(_, stays)| (block, stays))
+        })
     }
 
     fn add_loop(&mut self, head: BlockId, stmt: &'p Stmt, members: FxHashSet<BlockId>) {
@@ -165,7 +204,7 @@ impl<'p> Cfg<'p> {
             StmtKind::While { invariants, .. } | StmtKind::Label { invariants, .. } => invariants.as_slice(),
             _ => &[],
         };
-        self.loops.push(Loop { head, stmt, invariants, written: written.into_iter().collect() });
+        self.loops.push(Loop { head, stmt, invariants, written: written.into_iter().collect(), test: None });
     }
 }
 

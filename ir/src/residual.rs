@@ -12,7 +12,8 @@ use crate::{Expr, ExprKind, Local, Span, StmtId};
 
 /// All that one method leaves to run time.
 ///
-/// An imprecise function has checks too: at `Entry` that its body is [`defined`], and at `Exit` its postconditions.
+/// An imprecise function has checks too: at `Entry` that its body is [`defined`] and that its measure decreases, and at
+/// `Exit` its postconditions.
 #[derive(Clone, Debug, Default)]
 pub struct Residual {
     /// Each activation has its own. Their names start with `$h`, then digits, and clash with no name of the method.

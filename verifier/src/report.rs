@@ -50,6 +50,10 @@ impl MemberReport {
         }
         let new = Vec::from_iter(other.diagnostics.into_iter().filter(|it| !self.diagnostics.contains(it)));
         self.diagnostics.extend(new);
+        self.forgiven.extend(other.forgiven);
+        for (point, steps) in other.residual.steps {
+            self.residual.steps.entry(point).or_default().extend(steps);
+        }
         self.statistics.queries += other.statistics.queries;
         self.statistics.time += other.statistics.time;
         self.statistics.solver_time += other.statistics.solver_time;

@@ -1,6 +1,6 @@
 //! The loops that go over all values of a quantifier's variables that its guard admits.
 
-use crate::{BinOp, Expr, ExprKind, Local, Quantified, Quantifier, Type};
+use crate::{BinOp, Expr, ExprKind, Local, Quantified, Quantifier, Type, UnOp};
 
 /// A quantifier whose guard confines each variable to a range of integers or to a collection.
 ///
@@ -20,6 +20,15 @@ pub enum Stage {
     Range(Local, Expr, Expr),
     /// The elements of a collection, or the keys of a map.
     Elements(Local, Expr),
+}
+
+impl Stage {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Stage::Test(it) | Stage::Let(_, it) | Stage::Elements(_, it) => vec![it],
+            Stage::Range(_, low, high) => vec![low, high],
+        }
+    }
 }
 
 #[derive(Default)]
@@ -42,13 +51,17 @@ impl Enumeration {
     pub fn of(quantified: &Quantified) -> Option<Enumeration> {
         let (mut planner, mut rest) = (Planner::default(), &quantified.body);
         let (quantifier, is_forall) = (quantified.quantifier, quantified.quantifier == Quantifier::Forall);
-        planner.declare(&quantified.vars);
+        planner.declare(quantified);
         while !planner.open.is_empty() {
             rest = match rest.kind() {
                 ExprKind::Binary(BinOp::Implies, guard, body) if is_forall => planner.guard(guard).map(|()| body)?,
+                ExprKind::Binary(BinOp::Or, outside, body) if is_forall => {
+                    let ExprKind::Unary(UnOp::Not, guard) = outside.kind() else { return None };
+                    planner.guard(guard).map(|()| body)?
+                }
                 ExprKind::Binary(BinOp::And, guard, body) if !is_forall => planner.guard(guard).map(|()| body)?,
                 ExprKind::Quantified(inner) if inner.quantifier == quantifier => {
-                    planner.declare(&inner.vars);
+                    planner.declare(inner);
                     &inner.body
                 }
                 ExprKind::Let { var, value, body } if planner.is_closed(value) => {
@@ -68,8 +81,10 @@ impl Enumeration {
 }
 
 impl Planner {
-    fn declare(&mut self, vars: &[Local]) {
-        for var in vars {
+    fn declare(&mut self, Quantified { vars, body, .. }: &Quantified) {
+        // Inferring triggers may add a variable that only they mention. A permission would be claimed for each value.
+        let used = body.free_vars();
+        for var in vars.iter().filter(|var| used.contains_key(&var.name) || !body.is_pure()) {
             if var.ty == Type::Bool {
                 let both = ExprKind::Collection([false, true].map(|it| Expr::bool(it, var.span)).into());
                 self.stages.push(Stage::Elements(var.clone(), Expr::new(both, Type::Seq(Type::Bool.into()), var.span)));
@@ -90,8 +105,10 @@ impl Planner {
                 self.stages.push(Stage::Test(conjunct.clone()));
                 continue;
             }
-            let conjunct = self.made_total(conjunct)?;
-            self.waiting.push(conjunct);
+            for part in self.spelt_out(conjunct) {
+                let part = self.made_total(&part)?;
+                self.waiting.push(part);
+            }
             while let Some(index) = (0..self.open.len()).find(|&index| self.start_loop(index)) {
                 self.open.remove(index);
                 let (ready, waiting): (Vec<_>, _) =
@@ -101,6 +118,25 @@ impl Planner {
             }
         }
         Some(())
+    }
+
+    /// The conjunct in the forms that confine a variable.
+    fn spelt_out(&self, conjunct: &Expr) -> Vec<Expr> {
+        let holds = |op, left: &Expr, right: &Expr| Expr::boolean(op, left.clone(), right.clone(), conjunct.span());
+        if let ExprKind::Binary(BinOp::In, element, range) = conjunct.kind()
+            && let ExprKind::Binary(BinOp::Range, low, high) = range.kind()
+        {
+            return vec![holds(BinOp::Le, low, element), holds(BinOp::Lt, element, high)];
+        }
+        // A variable has the same value in every state.
+        if let ExprKind::Old(label, inner) = conjunct.kind()
+            && let ExprKind::Binary(op @ (BinOp::In | BinOp::Lt | BinOp::Le), left, right) = inner.kind()
+            && self.open.iter().any(|var| is(var, left))
+        {
+            let earlier = Expr::new(ExprKind::Old(label.clone(), right.clone()), right.ty().clone(), right.span());
+            return vec![holds(*op, left, &earlier)];
+        }
+        vec![conjunct.clone()]
     }
 
     /// Evaluates now the operands that may be undefined. They must not depend on an open variable.
@@ -139,12 +175,16 @@ impl Planner {
         true
     }
 
-    /// The stage for `var in collection` or `var == value`.
+    /// The stage for `var in collection`, or for an equation that gives the variable its value.
     fn listing(&self, var: &Local, conjunct: &Expr) -> Option<Stage> {
         let ExprKind::Binary(op, left, right) = conjunct.kind() else { return None };
         match op {
             BinOp::In if is(var, left) && self.is_closed(right) => Some(Stage::Elements(var.clone(), right.clone())),
-            BinOp::Eq if is(var, left) && self.is_closed(right) => Some(Stage::Let(var.clone(), right.clone())),
+            BinOp::Eq => {
+                let (own, value) = if self.is_closed(right) { (left, right) } else { (right, left) };
+                let value = self.solved(var, own, value.clone()).filter(|_| self.is_closed(value))?;
+                Some(Stage::Let(var.clone(), value))
+            }
             // A multiset has the element a positive number of times.
             _ => order(conjunct)
                 .filter(|it| *it.lesser.kind() == ExprKind::Int(i32::from(!it.is_strict).into()))
@@ -178,7 +218,9 @@ impl Planner {
     fn solved(&self, var: &Local, side: &Expr, value: Expr) -> Option<Expr> {
         match side.kind() {
             _ if is(var, side) => Some(value),
-            ExprKind::Binary(op @ (BinOp::Add | BinOp::Sub), rest, offset) if self.is_closed(offset) => {
+            ExprKind::Binary(op @ (BinOp::Add | BinOp::Sub), rest, offset)
+                if var.ty == Type::Int && self.is_closed(offset) =>
+            {
                 let inverse = if *op == BinOp::Add { BinOp::Sub } else { BinOp::Add };
                 self.solved(var, rest, arithmetic(inverse, value, offset.clone()))
             }

@@ -63,11 +63,13 @@ impl Precision {
     /// One with an `unfolding` of a predicate that is not completely precise counts too, as does one that applies an
     /// imprecise function: it may read fields that it does not frame, which only an imprecise formula may do.
     pub fn is_imprecise(&self, formula: &[Expr]) -> bool {
-        let peeks = |expr: &Expr| matches!(expr.kind(), ExprKind::Unfolding(acc, _) if self.mentions_hiding(acc));
-        self.gradual
-            && formula
-                .iter()
-                .any(|it| has_question_mark(it) || it.contains(&peeks) || self.applies_imprecise_function(it))
+        self.gradual && formula.iter().any(|it| has_question_mark(it) || self.looks_behind_question_mark(it))
+    }
+
+    /// Whether the expression unfolds a predicate, or applies a function, that is not completely precise.
+    pub fn looks_behind_question_mark(&self, expr: &Expr) -> bool {
+        let peeks = |it: &Expr| matches!(it.kind(), ExprKind::Unfolding(acc, _) if self.mentions_hiding(acc));
+        !self.hiding.is_empty() && (expr.contains(&peeks) || self.applies_imprecise_function(expr))
     }
 
     /// Whether no `?` appears in the formula, however far its predicates are unrolled.

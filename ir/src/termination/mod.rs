@@ -8,7 +8,7 @@ pub use instance::{
     INSTANCE, NESTED, has_nesting, instance_function, instance_function_name, instance_of, is_instance,
 };
 pub(crate) use obligations::has_order;
-pub use obligations::{Obligation, Site, Subject, lacks_of_order};
+pub use obligations::{Obligation, Site, Subject, lacks_of_order, measure_blame};
 pub use standard::{is_obligation, spelt_out};
 
 use crate::{Decreases, Expr, Span};

@@ -81,14 +81,23 @@ impl Site {
         Vec::from_iter(condition.map(|it| self.obligation(it, TERMINATION_CONDITION)))
     }
 
-    fn obligation(&self, claim: Expr, (id, text): Reason) -> Obligation {
+    fn obligation(&self, claim: Expr, reason: Reason) -> Obligation {
         let claim = match &self.premise {
             Some(premise) => Expr::boolean(BinOp::Implies, premise.clone(), claim, self.span),
             None => claim.at(self.span),
         };
-        let error = (FAILED.to_owned(), format!("{:?} might not terminate.", self.subject));
-        Obligation { claim, blame: Arc::new(Blame::new(error, Some((id.to_owned(), text.to_owned())))) }
+        Obligation { claim, blame: blame(self.subject, reason) }
     }
+}
+
+/// How a measure that does not decrease is reported.
+pub fn measure_blame(subject: Subject) -> Arc<Blame> {
+    blame(subject, NOT_BELOW)
+}
+
+fn blame(subject: Subject, (id, text): Reason) -> Arc<Blame> {
+    let error = (FAILED.to_owned(), format!("{subject:?} might not terminate."));
+    Arc::new(Blame::new(error, Some((id.to_owned(), text.to_owned()))))
 }
 
 impl Tuple {

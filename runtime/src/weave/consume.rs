@@ -2,13 +2,14 @@
 
 use germanium_ir::failure::Error;
 use germanium_ir::residual::{Action, Check, CheckKind, Point, Step};
-use germanium_ir::{Expr, ExprKind, Local};
+use germanium_ir::{Expr, ExprKind, Local, Stmt, StmtKind};
 
 use super::Result;
 use super::builder::{Builder, Mode};
 use super::formula::Walk;
 use super::method::MethodWeaver;
 use super::steps::paths_that_may_need;
+use super::stmt::location;
 use super::wording::Obligation;
 use crate::Checks;
 use crate::code::{Primitive, Slot, Term};
@@ -109,16 +110,31 @@ impl MethodWeaver<'_, '_> {
             Action::Check(check) => checks.is_some_and(|selects| selects(check)),
             Action::Exclude(_) => excluding && self.is_worth_excluding(step),
         };
-        let steps: Vec<&Step> = self.body.steps(point).iter().filter(selected).collect();
+        let mut steps: Vec<Step> = self.body.steps(point).iter().filter(selected).cloned().collect();
         if steps.is_empty() {
             return Ok(());
         }
+        if let Point::Consume(id) = point {
+            blame_fold(self.body.numbering.stmt(id), &mut steps);
+        }
+        let steps = Vec::from_iter(&steps);
         let blame = match point {
             Point::Operands(id) | Point::Consume(id) => self.body.numbering.stmt(id).blame.clone(),
             _ => None,
         };
         let obligation = Obligation { error: Error::Assignment, span: self.b.context.span, blame };
         self.b.obliged(obligation, Mode::Specification, |b| b.residual_steps(&steps, checks.is_some()))
+    }
+}
+
+/// What fails in the body of a predicate is the fault of the statement that folds it, also if it is the precondition of
+/// a function there. A walk over the whole instance says the same.
+fn blame_fold(stmt: &Stmt, steps: &mut [Step]) {
+    let StmtKind::Fold(acc) = &stmt.kind else { return };
+    for step in steps {
+        if let Action::Check(check) = &mut step.action {
+            (check.error, check.span) = (Error::Fold(location(acc)), stmt.span);
+        }
     }
 }
 

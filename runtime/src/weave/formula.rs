@@ -141,10 +141,6 @@ impl Builder<'_, '_> {
                 self.claim_field(location, &object, field, amount, walk);
                 self.context.progressed |= walk != Walk::Read && self.plan.is_observed(field) && !is_shared;
             }
-            // The instance around it would keep only a wildcard of it.
-            ExprKind::Predicate(..) if walk == Walk::Read && is_part && self.context.reader.is_some() => {
-                return Err(self.cannot_run(location, "In an imprecise predicate, unfolding a part of another"));
-            }
             ExprKind::Predicate(name, args) => {
                 let mut values = self.pinned_all(args)?;
                 values.extend(is_shared.then_some(amount));

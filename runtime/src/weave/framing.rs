@@ -120,10 +120,17 @@ impl Builder<'_, '_> {
                 b.context.obligation = Some(Obligation { error, span: expr.span(), blame: function.blame.clone() });
             }
             let actuals: Vec<_> = function.params.iter().map(|it| it.name.clone()).zip(args.iter().cloned()).collect();
+            // Any other amount has to be evaluated, for it may be undefined or negative.
+            let is_known = |conjunct: &Expr| match conjunct.kind() {
+                ExprKind::Acc(location, amount) if matches!(amount.kind(), ExprKind::FullPerm | ExprKind::Wildcard) => {
+                    known.contains(&location.substitute(&actuals))
+                }
+                _ => false,
+            };
             for conjunct in function.pres.iter().flat_map(Expr::conjuncts) {
                 if !checks_permissions {
                     b.walk(&values_of(conjunct), Walk::Read)?;
-                } else if !matches!(conjunct.kind(), ExprKind::Acc(it, _) if known.contains(&it.substitute(&actuals))) {
+                } else if !is_known(conjunct) {
                     b.walk(conjunct, Walk::Read)?;
                 }
             }
@@ -137,17 +144,34 @@ impl Builder<'_, '_> {
             ExprKind::Asserting(assertion, _) if self.checks_side_conditions() => {
                 self.within(|b| b.walk(&values_of(assertion), Walk::Read))
             }
+            ExprKind::Unfolding(acc, _) if self.checks_side_conditions() => self.check_positive(acc),
             _ if self.context.mode != Mode::Framing => Ok(()),
-            ExprKind::Unfolding(acc, _) => self.within(|b| b.walk(acc, Walk::Read)),
+            ExprKind::Unfolding(acc, _) => self.within(|b| {
+                // An imprecise predicate keeps only a wildcard of what it reads, and so asks for no more.
+                b.context.read_only |= b.context.reader.is_some();
+                b.check_positive(acc)?;
+                b.walk(acc, Walk::Read)
+            }),
             ExprKind::Asserting(assertion, _) => self.aside(|b, walk| b.walk(assertion, walk)),
             _ => Ok(()),
         }
     }
 
-    /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check.
+    /// An instance is folded or unfolded only in a positive amount. A walk would pass over `none`.
+    pub(super) fn check_positive(&mut self, acc: &Expr) -> Result<()> {
+        if let ExprKind::Acc(_, amount) = acc.kind() {
+            let value = self.eval(amount)?;
+            self.check(Term::binary(Operator::Gt, value, Term::Const(0)), Reason::NotPositive(amount));
+        }
+        Ok(())
+    }
+
+    /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check. And a
+    /// predicate's body may be well-defined only because its fields cannot alias, which those of a part can.
     pub(super) fn checks_side_conditions(&self) -> bool {
         let source = self.plan.source;
-        self.context.mode == Mode::Specification && source.checks == Checks::All && source.precision.is_gradual()
+        let is_wanted = source.checks == Checks::All || self.checks_part;
+        self.context.mode == Mode::Specification && is_wanted && source.precision.is_gradual()
     }
 
     /// Lets `f` make an assertion whose claims are its own, even in the middle of another.

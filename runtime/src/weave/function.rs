@@ -3,11 +3,13 @@
 
 use germanium_ir::failure::Error;
 use germanium_ir::residual::Point;
+use germanium_ir::termination::{self, Subject};
 use germanium_ir::{Expr, ExprKind, Function, Name};
 
 use super::builder::{Builder, Mode};
 use super::formula::Walk;
 use super::plan::Plan;
+use super::steps::check_of;
 use super::wording::{Fault, Obligation};
 use super::{Result, Tables, Variant, unsupported};
 use crate::Checks;
@@ -43,12 +45,18 @@ pub(super) fn checked(plan: &Plan, tables: &mut Tables, name: &Name, reader: Opt
     b.end_params();
     // It may be applied in the middle of an assertion, whose marks must survive.
     (b.context.mode, b.context.epoch) = (Mode::Framing, Some(Term::Const(0)));
+    let steps_at = |point| plan.residual(name).and_then(|it| it.steps.get(&point)).map_or(&[][..], Vec::as_slice);
+    // What is not proved of its `decreases` clause. Nothing has vouched for the guards and the arguments yet.
+    for step in steps_at(Point::Entry).iter().filter(|it| check_of(it).is_some_and(|it| it.defines().is_none())) {
+        let blame = Some(termination::measure_blame(Subject::Function));
+        b.context.obligation = Some(Obligation { error: Error::Assert, span: body.span(), blame });
+        b.residual_steps(&[step], true)?;
+    }
     b.context.obligation = Some(Obligation { error: Error::FunctionNotWellformed, span: body.span(), blame: None });
     let (result, value) = (b.slot("result"), b.eval(body)?);
     b.emit(Stmt::Assign(result, value));
     b.context.bound.push((RESULT.into(), Term::Slot(result)));
 
-    let unproved = plan.residual(name).and_then(|it| it.steps.get(&Point::Exit)).map_or(&[][..], Vec::as_slice);
     for clause in &function.posts {
         let error = Error::Postcondition(name.clone());
         b.context.obligation = Some(Obligation { error, span: clause.span(), blame: None });
@@ -56,7 +64,7 @@ pub(super) fn checked(plan: &Plan, tables: &mut Tables, name: &Name, reader: Opt
             // The proof of one that applies an imprecise function may rest on that application's checks.
             let is_needed = plan.source.checks == Checks::All
                 || plan.source.precision.applies_imprecise_function(conjunct)
-                || unproved.iter().filter_map(super::steps::check_of).any(|check| check.subject == *conjunct);
+                || steps_at(Point::Exit).iter().filter_map(check_of).any(|check| check.subject == *conjunct);
             if is_needed {
                 b.walk(&with_result(function, conjunct), Walk::Read)?;
             }

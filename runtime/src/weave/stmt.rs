@@ -168,6 +168,9 @@ impl<'p> MethodWeaver<'_, 'p> {
         let clauses = [Expr::new(ExprKind::Imprecise, ir::Type::Bool, Span::NONE), formula.clone()];
         let specification = Specification { clauses: &clauses, blame: &blame, arguments: None };
         self.steps(Point::Operands(id))?;
+        if self.b.plan.source.checks == Checks::All && matches!(error, Error::Fold(_) | Error::Unfold(_)) {
+            self.b.obliged(blame(formula), Mode::Framing, |b| b.check_positive(formula))?;
+        }
         self.consume(Point::Consume(id), &specification, Transfer::None)?;
         if leaks {
             self.b.give(&specification, Term::NOBODY)?;
@@ -208,6 +211,6 @@ impl<'p> MethodWeaver<'_, 'p> {
     }
 }
 
-fn location(acc: &Expr) -> Expr {
+pub(super) fn location(acc: &Expr) -> Expr {
     if let ExprKind::Acc(location, _) = acc.kind() { location.clone() } else { acc.clone() }
 }

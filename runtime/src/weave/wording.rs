@@ -38,6 +38,7 @@ pub(super) enum Reason<'e> {
     TooLittle(&'e Expr),
     /// With the amount.
     Negative(&'e Expr),
+    NotPositive(&'e Expr),
     NotInjective(&'e Expr),
     /// With the `old` expression.
     NoEarlierValue(&'e Expr),
@@ -145,7 +146,8 @@ impl Builder<'_, '_> {
                 | Reason::ZeroDivisor(_)
                 | Reason::OutOfBounds(_)
                 | Reason::NoKey(_)
-                | Reason::Negative(_),
+                | Reason::Negative(_)
+                | Reason::NotPositive(_),
                 _,
             ) => {
                 self.gather(reason.subject(), &mut values);
@@ -263,6 +265,9 @@ impl Builder<'_, '_> {
                 Wording::new(PERMISSION, format!("{it} could not be evaluated in that state."))
             }
             Reason::Negative(_) => Wording::new("negative.permission", format!("The amount {it} is negative.")),
+            Reason::NotPositive(_) => {
+                Wording::new("permission.not.positive", format!("The amount {it} is not positive."))
+            }
             Reason::NotInjective(_) => Wording::new("qp.not.injective", format!("The quantifier names {it} twice.")),
             Reason::NoKey(_) => Wording::new("map.key.contains", format!("The map has no key {it}.")),
             Reason::ReadOverlaps(_) => {
@@ -300,8 +305,8 @@ impl<'e> Reason<'e> {
     fn subject(self) -> &'e Expr {
         use Reason::*;
         let (False(it) | NotOwned(it) | ClaimedTwice(it) | NotAvailable(it) | ReadOverlaps(it) | Endless(it)
-        | ZeroDivisor(it) | OutOfBounds(it) | NoKey(it) | TooLittle(it) | Negative(it) | NotInjective(it)
-        | NoEarlierValue(it)) = self;
+        | ZeroDivisor(it) | OutOfBounds(it) | NoKey(it) | TooLittle(it) | Negative(it) | NotPositive(it)
+        | NotInjective(it) | NoEarlierValue(it)) = self;
         it
     }
 }

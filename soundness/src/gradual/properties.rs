@@ -4,7 +4,9 @@
 //! programs as it has drivers, and a driver that does not verify costs the others nothing.
 
 use std::collections::BTreeMap;
+use std::mem::{Discriminant, discriminant};
 
+use germanium_ir::failure::Error;
 use germanium_ir::residual::Action;
 use germanium_ir::{Expr, Name};
 use germanium_runtime::{Checks, Outcome, StopKind};
@@ -49,8 +51,11 @@ struct Trial<'t> {
     /// How the run of each verified driver ended.
     runs: BTreeMap<Name, Outcome>,
     /// What each member leaves to run time, and for each such check whether its path refutes it.
-    checks: BTreeMap<Name, Vec<(Expr, bool)>>,
+    checks: BTreeMap<Name, Vec<(Obligation, bool)>>,
 }
+
+/// What is checked, and for which kind of construct. Weakening moves its position.
+type Obligation = (Expr, Discriminant<Error>);
 
 impl<'t> Trial<'t> {
     fn of(language: Language, text: &'t str, native: bool, tally: &mut Tally) -> Result<Trial<'t>, Violation> {
@@ -74,7 +79,10 @@ impl<'t> Trial<'t> {
         }
         let checks_of = |member: &MemberReport| {
             let is_refuted = |span| member.failures.first().is_some_and(|failure| failure.span == span);
-            let checks = member.residual.checks().map(|(.., check)| (check.subject.clone(), is_refuted(check.span)));
+            let checks = member
+                .residual
+                .checks()
+                .map(|(.., check)| ((check.subject.clone(), discriminant(&check.error)), is_refuted(check.span)));
             (member.name.clone(), checks.collect())
         };
         let trial = Trial { text, errors, runs, checks: subject.members.iter().map(checks_of).collect() };
@@ -158,7 +166,7 @@ fn gradual_guarantee(stronger: &Trial, weaker: &Trial, tally: &mut Tally) -> Res
 /// The limit of the static guarantee: the member fails where its path refutes an obligation that the stronger program
 /// proved. That one knows no less, so it has proved the path unreachable.
 fn is_on_a_new_path(stronger: &Trial, weaker: &Trial, member: &Name) -> bool {
-    let was_proved = |subject: &Expr| stronger.checks[member].iter().all(|(checked, _)| checked != subject);
+    let was_proved = |subject: &Obligation| stronger.checks[member].iter().all(|(checked, _)| checked != subject);
     weaker.checks[member].iter().any(|(subject, is_refuted)| *is_refuted && was_proved(subject))
 }
 

@@ -1,6 +1,7 @@
 //! Passes from IR to IR, which every program goes through, whatever front end it came from.
 
 mod assume;
+mod imprecision;
 mod quantified;
 mod smoke;
 mod termination;
@@ -28,6 +29,7 @@ pub fn prepare(mut program: Program, options: &Options) -> Result<(Program, Vec<
     if options.smoke_detection {
         smoke::insert_checks(&mut program);
     }
+    imprecision::extend_to_postconditions(&mut program);
     termination::encode(&mut program, options, names)?;
     quantified::normalise_all(&mut program, names);
     diagnostics.extend(triggers::infer(&mut program, names));

@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use germanium_ir::residual::{self, Action, Check, CheckKind, Point};
-use germanium_ir::{BinOp, Expr, ExprKind, Local, Span, Type};
+use germanium_ir::{BinOp, Expr, ExprKind, Local, Name, Span, Type, termination};
 
 use super::Recorder;
-use crate::outcome::{Result, Stop, unsupported};
-use crate::state::{Checking, Env, State, Whole};
+use crate::outcome::{Result, unsupported};
+use crate::state::{Checking, Env, Obstacle, Runnable, State, Whole};
+
+const UNNAMED: Obstacle = Obstacle::Construct("a value that the method has no name for at this point");
 
 impl Recorder<'_, '_> {
     /// Moves the path to a point; what is recorded from now on runs there.
@@ -22,17 +24,19 @@ impl Recorder<'_, '_> {
     }
 
     /// The expression over the method's own variables, if a run can evaluate it at the current point.
-    pub(super) fn in_own_terms(&self, env: &Env, expr: &Expr) -> Option<Expr> {
+    pub(super) fn in_own_terms(&self, env: &Env, expr: &Expr) -> Runnable {
         let is_foreign_old = env.old.is_some() && expr.contains(&|part| matches!(part.kind(), ExprKind::Old(..)));
         let resolved =
-            env.actuals.resolve(expr).filter(|_| env.bound.is_empty() && env.moment.is_none() && !is_foreign_old)?;
-        let scaled = if env.scale.is_some() { scaled(&resolved, env.factor.as_ref())? } else { resolved };
-        self.is_runnable(&scaled).then_some(scaled)
+            env.actuals.resolve(expr).filter(|_| env.bound.is_empty() && env.moment.is_none() && !is_foreign_old);
+        let scaled =
+            resolved.and_then(|it| if env.scale.is_some() { scaled(&it, env.factor.as_ref()) } else { Some(it) });
+        let scaled = scaled.ok_or(UNNAMED)?;
+        self.can_run(&scaled).map(|()| scaled)
     }
 
     /// The amount of an instance in the method's own terms, which scales the instance's body.
     pub(crate) fn factor(&self, env: &Env, acc: &Expr) -> Option<Expr> {
-        match self.is_active.then(|| self.in_own_terms(env, acc))??.kind() {
+        match self.is_active.then(|| self.in_own_terms(env, acc))?.ok()?.kind() {
             ExprKind::Acc(_, amount) => Some(amount.clone()),
             _ => None,
         }
@@ -41,11 +45,11 @@ impl Recorder<'_, '_> {
     /// Whether a check could stand for an obligation about the expression.
     pub(crate) fn can_check(&self, state: &State, env: &Env, expr: &Expr) -> bool {
         let (is_known, conditions) = match &env.whole {
-            Some(whole) => (whole.subject.is_some(), whole.conditions),
-            None => (self.in_own_terms(env, expr).is_some(), usize::MAX),
+            Some(whole) => (whole.subject.is_ok(), whole.conditions),
+            None => (self.in_own_terms(env, expr).is_ok(), usize::MAX),
         };
         env.checking == Checking::Established
-            || (is_known && state.recording.conditions.iter().take(conditions).all(Option::is_some))
+            || (is_known && state.recording.conditions.iter().take(conditions).all(Runnable::is_ok))
     }
 
     /// The environment inside an expression whose obligations, if any is not proved, become one check of all of it.
@@ -58,8 +62,29 @@ impl Recorder<'_, '_> {
         Cow::Owned(Env { whole: Some(Rc::new(whole)), ..env.clone() })
     }
 
+    /// The check that stands for a claim about a function's measures, at an application with these arguments.
+    pub(crate) fn measure_check(
+        &self,
+        state: &State,
+        env: &Env,
+        claim: &Expr,
+        actuals: Vec<(Name, Expr)>,
+    ) -> Rc<Whole> {
+        // A function has only one state.
+        let present = claim.replace(&mut |part| match part.kind() {
+            ExprKind::Old(None, inner) => Some(inner.clone()),
+            _ => None,
+        });
+        let spelt = termination::spelt_out(&self.context.members, &present);
+        let subject = spelt.ok_or(Obstacle::Construct("the order of this measure")).and_then(|it| {
+            let subject = self.in_own_terms(env, &it.substitute(&actuals))?;
+            self.can_frame_and_evaluate(&subject).map(|()| subject)
+        });
+        Rc::new(Whole { subject, site: env.site.clone(), conditions: state.recording.conditions.len() })
+    }
+
     fn record_whole(&mut self, state: &mut State, env: &Env, whole: &Whole, span: Span) -> Result<()> {
-        let subject = whole.subject.clone().ok_or_else(|| not_runnable(span))?;
+        let subject = whole.subject.clone().map_err(|it| it.refusal(span))?;
         let inner = state.recording.conditions.split_off(whole.conditions);
         let recorded =
             self.record_step(state, &Env { site: whole.site.clone(), ..env.clone() }, CheckKind::Value, subject, 0);
@@ -68,15 +93,15 @@ impl Recorder<'_, '_> {
     }
 
     pub(super) fn record_check(&mut self, state: &mut State, env: &Env, kind: CheckKind, subject: &Expr) -> Result<()> {
-        let resolved = env.whole.is_none().then(|| self.in_own_terms(env, subject)).flatten();
-        self.record_resolved(state, env, kind, resolved.map(bare), 0).map_err(|_| not_runnable(subject.span()))
+        let resolved = if env.whole.is_none() { self.in_own_terms(env, subject).map(bare) } else { Err(UNNAMED) };
+        self.record_resolved(state, env, (kind, subject.span()), resolved, 0)
     }
 
     pub(super) fn record_separation(
         &mut self,
         state: &mut State,
         env: &Env,
-        subject: Option<Expr>,
+        subject: Runnable,
         occurrence: usize,
     ) -> Result<()> {
         // All separation checks of a point are about one formula. A run takes a function's amounts for wildcards.
@@ -84,22 +109,24 @@ impl Recorder<'_, '_> {
         if state.path.depth > 0 && !is_covered {
             return Err(unsupported(env.site.span, "A check of separation inside an expression is not supported."));
         }
-        self.record_resolved(state, env, CheckKind::Separation, subject, occurrence)
+        self.record_resolved(state, env, (CheckKind::Separation, env.site.span), subject, occurrence)
     }
 
     fn record_resolved(
         &mut self,
         state: &mut State,
         env: &Env,
-        kind: CheckKind,
-        subject: Option<Expr>,
+        (kind, span): (CheckKind, Span),
+        subject: Runnable,
         occurrence: usize,
     ) -> Result<()> {
+        if let Checking::Impossible(what) = env.checking {
+            return Err(Obstacle::Construct(what).refusal(span));
+        }
         match (&env.whole, subject) {
-            _ if env.checking == Checking::Impossible => Err(not_runnable(env.site.span)),
-            (Some(whole), _) => self.record_whole(state, env, whole, env.site.span),
-            (None, Some(subject)) => self.record_step(state, env, kind, subject, occurrence),
-            (None, None) => Err(not_runnable(env.site.span)),
+            (Some(whole), _) => self.record_whole(state, env, whole, span),
+            (None, Ok(subject)) => self.record_step(state, env, kind, subject, occurrence),
+            (None, Err(obstacle)) => Err(obstacle.refusal(span)),
         }
     }
 
@@ -111,8 +138,8 @@ impl Recorder<'_, '_> {
         subject: Expr,
         occurrence: usize,
     ) -> Result<()> {
-        let conditions = state.recording.conditions.iter().cloned().collect::<Option<Vec<Expr>>>();
-        let conditions = conditions.ok_or_else(|| not_runnable(subject.span()))?;
+        let conditions = state.recording.conditions.iter().cloned().collect::<std::result::Result<Vec<Expr>, _>>();
+        let conditions = conditions.map_err(|it| it.refusal(subject.span()))?;
         let check = Check { kind, subject, error: env.site.error.clone(), span: env.site.span };
         self.need(state, conditions, Action::Check(check), occurrence);
         Ok(())
@@ -124,7 +151,7 @@ impl Recorder<'_, '_> {
             let in_own_terms = |(expr, taken): (&Expr, bool)| {
                 self.in_own_terms(env, expr).map(|it| if taken { it } else { it.negated() })
             };
-            state.recording.conditions.push(condition.and_then(in_own_terms));
+            state.recording.conditions.push(condition.ok_or(UNNAMED).and_then(in_own_terms));
         }
     }
 
@@ -133,7 +160,7 @@ impl Recorder<'_, '_> {
         if !self.is_active || state.path.depth > 0 {
             return None;
         }
-        let value = self.in_own_terms(env, expr)?;
+        let value = self.in_own_terms(env, expr).ok()?;
         if matches!(value.kind(), ExprKind::Int(_) | ExprKind::Null) {
             return Some(value);
         }
@@ -188,11 +215,4 @@ pub(super) fn scaled(expr: &Expr, factor: Option<&Expr>) -> Option<Expr> {
     // Substituting it keeps a quantifier from capturing the factor's variables.
     let placeholder = Local::new("%factor", Type::Perm, expr.span());
     Some(times(expr, &Expr::var(&placeholder, expr.span())).substitute(&[(placeholder.name, factor?.clone())]))
-}
-
-fn not_runnable(span: Span) -> Stop {
-    unsupported(
-        span,
-        "A run-time check over an unbounded quantifier, a domain function, an abstract member or a function's measure is not supported.",
-    )
 }

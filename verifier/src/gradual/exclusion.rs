@@ -56,7 +56,7 @@ impl Optimism<'_, '_, '_> {
 
     /// As much of the chunk as a run can withhold, and that in its terms.
     fn withheld(&mut self, state: &State, resource: &Resource, chunk: &Chunk) -> Option<(Chunk, Expr)> {
-        let origin = chunk.origin.clone().filter(|origin| self.recorder().is_runnable(origin))?;
+        let origin = chunk.origin.clone().filter(|origin| self.recorder().can_run(origin).is_ok())?;
         // Once an element is written, a run would find another footprint than the one that was folded.
         let reads_elements = resource.kind == ResourceKind::Predicate && origin.contains(&|it| it.ty().is_memory());
         (!reads_elements).then_some(())?;

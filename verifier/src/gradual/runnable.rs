@@ -1,62 +1,131 @@
 //! What a run can evaluate. No check is left of anything else.
 
-use germanium_ir::analysis::Enumeration;
-use germanium_ir::{BinOp, Expr, ExprKind, Name, residual};
+use germanium_ir::analysis::{Enumeration, Stage};
+use germanium_ir::{BinOp, Expr, ExprKind, Name, Span, Type, residual};
 use rustc_hash::FxHashSet;
 
 use super::Recorder;
+use crate::outcome::{Stop, unsupported};
+use crate::program::Context;
+use crate::state::Obstacle;
+
+type Verdict = Result<(), Obstacle>;
 
 impl Recorder<'_, '_> {
     /// Whether a run can evaluate the expression, and the bodies of the functions and predicates in it.
-    pub(crate) fn is_runnable(&self, expr: &Expr) -> bool {
-        self.can_run(expr, residual::defines(expr).is_some(), &mut FxHashSet::default())
+    pub(crate) fn can_run(&self, expr: &Expr) -> Verdict {
+        match residual::defines(expr) {
+            Some(inner) => Search::new(self.context).frame(inner),
+            None => Search::new(self.context).evaluate(expr, false),
+        }
     }
 
-    /// If it is `framed`, that goes for all that must hold for it to be well-defined too.
-    fn can_run(&self, expr: &Expr, framed: bool, entered: &mut FxHashSet<Name>) -> bool {
-        let (members, precision) = (&self.context.members, &self.context.precision);
+    /// The same, together with all that must hold for it to be well-defined.
+    pub(crate) fn can_frame_and_evaluate(&self, expr: &Expr) -> Verdict {
+        Search::new(self.context).evaluate(expr, true)
+    }
+}
+
+impl Obstacle {
+    pub(super) fn refusal(&self, span: Span) -> Stop {
+        let what = match self {
+            Obstacle::Unbounded => "a quantifier whose guard does not bound its variables".to_owned(),
+            Obstacle::DomainFunction(name) => format!("the domain function {name}"),
+            Obstacle::Abstract(name) => format!("{name}, which has no body"),
+            Obstacle::Construct(words) => (*words).to_owned(),
+        };
+        unsupported(span, format!("This is not proved, and no run-time check can evaluate {what}."))
+    }
+}
+
+struct Search<'c, 'p> {
+    context: &'c Context<'p>,
+    /// The functions and predicates that have been met, and whether they were to be framed.
+    entered: FxHashSet<(Name, bool)>,
+}
+
+impl<'c, 'p> Search<'c, 'p> {
+    fn new(context: &'c Context<'p>) -> Self {
+        Search { context, entered: FxHashSet::default() }
+    }
+
+    /// To check that an expression is well-defined, a run need not know the value of a function at its top.
+    fn frame(&mut self, expr: &Expr) -> Verdict {
+        match expr.kind() {
+            _ if self.context.options.respect_function_pre_perm_amounts => self.evaluate(expr, true),
+            ExprKind::App { function, args, .. } if !self.context.precision.is_imprecise_function(function) => {
+                let pres = &self.context.members.functions[&**function].pres;
+                args.iter().chain(pres).try_for_each(|it| self.evaluate(it, true))
+            }
+            ExprKind::Binary(BinOp::And | BinOp::Or | BinOp::Implies, left, right) => {
+                self.evaluate(left, true).and_then(|()| self.frame(right))
+            }
+            ExprKind::Binary(BinOp::Eq | BinOp::Ne | BinOp::Lt | BinOp::Le | BinOp::Gt | BinOp::Ge, left, right) => {
+                self.frame(left).and_then(|()| self.frame(right))
+            }
+            ExprKind::Quantified(it) if expr.is_pure() => {
+                let Enumeration { stages, leaf } = Enumeration::of(it).ok_or(Obstacle::Unbounded)?;
+                stages.iter().flat_map(Stage::exprs).try_for_each(|it| self.evaluate(it, true))?;
+                self.frame(&leaf)
+            }
+            _ => self.evaluate(expr, true),
+        }
+    }
+
+    fn evaluate(&mut self, expr: &Expr, framed: bool) -> Verdict {
+        let Context { members, precision, .. } = self.context;
         let has_wildcard = |it: &Expr| it.contains(&|part| *part.kind() == ExprKind::Wildcard);
         let mut inside: Vec<&Expr> = Vec::new();
+        // A run takes the amounts in a function for wildcards.
+        let counts_amounts = framed && self.context.options.respect_function_pre_perm_amounts;
         match expr.kind() {
-            ExprKind::Quantified(it) => {
-                return Enumeration::of(it).is_some() && self.can_run(&it.body, framed, entered);
-            }
-            ExprKind::ForPerm { .. }
-            | ExprKind::CurrentPerm(_)
-            | ExprKind::Wand(..)
-            | ExprKind::Applying(..)
-            | ExprKind::InhaleExhale(..) => return false,
-            ExprKind::Old(Some(label), _) if &**label == Expr::LHS => return false,
-            ExprKind::Binary(BinOp::Sub | BinOp::Fraction, _, it) | ExprKind::Unary(_, it)
-                if *it.ty() == germanium_ir::Type::Perm && has_wildcard(it) =>
+            ExprKind::Unfolding(..) if counts_amounts => return Err(AMOUNTS),
+            ExprKind::App { function, .. }
+                if counts_amounts && !members.functions[&**function].pres.iter().all(is_free) =>
             {
-                return false;
+                return Err(AMOUNTS);
             }
-            ExprKind::DomainApp { function, .. } if members.domain_functions[&**function].1.intrinsic.is_none() => {
-                return false;
+            ExprKind::Quantified(it) => {
+                Enumeration::of(it).ok_or(Obstacle::Unbounded)?;
+                return self.evaluate(&it.body, framed);
+            }
+            ExprKind::ForPerm { .. } | ExprKind::CurrentPerm(_) => return Err(Obstacle::Construct("perm or forperm")),
+            ExprKind::Wand(..) | ExprKind::Applying(..) => return Err(WAND),
+            ExprKind::Old(Some(label), _) if &**label == Expr::LHS => return Err(WAND),
+            ExprKind::InhaleExhale(..) => return Err(Obstacle::Construct("an inhale-exhale assertion")),
+            ExprKind::Binary(BinOp::Sub | BinOp::Fraction, _, it) | ExprKind::Unary(_, it)
+                if *it.ty() == Type::Perm && has_wildcard(it) =>
+            {
+                return Err(Obstacle::Construct("this use of a wildcard"));
             }
             ExprKind::DomainApp { function, args, .. } => {
-                let meaning = &members.domain_functions[&**function].1.intrinsic;
-                return meaning.iter().flat_map(|it| it.operands(args)).all(|it| self.can_run(it, framed, entered));
+                let meaning = members.domain_functions[&**function].1.intrinsic.as_ref();
+                let meaning = meaning.ok_or_else(|| Obstacle::DomainFunction(function.clone()))?;
+                return meaning.operands(args).into_iter().try_for_each(|it| self.evaluate(it, framed));
             }
             ExprKind::Unfolding(_, body) | ExprKind::Asserting(_, body) if !framed => {
-                return self.can_run(body, framed, entered);
+                return self.evaluate(body, framed);
             }
-            ExprKind::App { function: name, .. } if entered.insert(name.clone()) => {
+            ExprKind::App { function: name, .. } if self.entered.insert((name.clone(), framed)) => {
                 let function = members.functions[&**name];
-                let Some(body) = &function.body else { return false };
-                inside.push(body);
+                inside.push(function.body.as_ref().ok_or_else(|| Obstacle::Abstract(name.clone()))?);
                 inside.extend(function.pres.iter().filter(|_| framed));
             }
-            ExprKind::Predicate(name, _) if entered.insert(name.clone()) => {
-                let Some(body) = &members.predicates[&**name].body else { return false };
-                if !self.can_run(body, precision.is_imprecise(std::slice::from_ref(body)), entered) {
-                    return false;
-                }
+            ExprKind::Predicate(name, _) if self.entered.insert((name.clone(), true)) => {
+                let body = members.predicates[&**name].body.as_ref().ok_or_else(|| Obstacle::Abstract(name.clone()))?;
+                self.evaluate(body, precision.is_imprecise(std::slice::from_ref(body)))?;
             }
             _ => {}
         }
         expr.for_each_child(|child| inside.push(child));
-        inside.into_iter().all(|part| self.can_run(part, framed, entered))
+        inside.into_iter().try_for_each(|part| self.evaluate(part, framed))
     }
 }
+
+fn is_free(precondition: &Expr) -> bool {
+    precondition.conjuncts().iter().all(|it| it.is_pure() || *it.kind() == ExprKind::Imprecise)
+}
+
+const AMOUNTS: Obstacle =
+    Obstacle::Construct("the amounts in a function, as --respectFunctionPrePermAmounts reads them");
+const WAND: Obstacle = Obstacle::Construct("a magic wand");

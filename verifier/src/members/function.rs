@@ -217,7 +217,12 @@ impl<'v, 'c, 'p> Verification<'v, 'c, 'p> {
             return env.clone();
         }
         self.executor.recorder.enter(state, point);
-        let subject = Some(subject).filter(|it| self.executor.recorder.is_runnable(&residual::defined(it)));
+        // A run goes over the function's parts with all their checks.
+        let subject = self
+            .executor
+            .recorder
+            .can_frame_and_evaluate(residual::defines(&subject).unwrap_or(&subject))
+            .map(|()| subject.clone());
         let whole = Whole { subject, site: env.site.clone(), conditions: 0 };
         Env { optimistic: true, whole: Some(Rc::new(whole)), ..env.clone() }
     }

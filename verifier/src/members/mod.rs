@@ -14,7 +14,7 @@ mod unique;
 use std::sync::OnceLock;
 
 pub(crate) use axioms::ProgramAxioms;
-use germanium_ir::termination::{has_nesting, is_instance};
+use germanium_ir::termination::{Tuple, has_nesting, is_instance};
 use germanium_ir::{Diagnostic, DiagnosticKind, Expr, ExprKind, Name, Program, Span, analysis};
 use rustc_hash::FxHashMap;
 
@@ -110,11 +110,14 @@ impl<'p> Context<'p> {
         if matches!(horizon, Horizon::Function(rank) if self.functions.ordered[rank].cycle == info.cycle) {
             return false;
         }
-        self.functions
-            .ordered
-            .iter()
-            .filter(|it| it.cycle == info.cycle)
-            .any(|it| Horizon::Function(it.rank) >= horizon || !self.function(it.rank).report.residual.steps.is_empty())
+        self.functions.ordered.iter().filter(|it| it.cycle == info.cycle).any(|it| {
+            // Its termination is proved last, and may leave a check too.
+            let applies = |body: &Expr| body.contains(&|part| matches!(part.kind(), ExprKind::App { .. }));
+            let is_measured = Tuple::among(&it.function.decreases).is_some() && it.function.body.iter().any(applies);
+            is_measured
+                || Horizon::Function(it.rank) >= horizon
+                || !self.function(it.rank).report.residual.steps.is_empty()
+        })
     }
 
     fn function(&self, rank: usize) -> &VerifiedFunction {

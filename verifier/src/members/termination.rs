@@ -5,6 +5,7 @@
 use std::rc::Rc;
 
 use germanium_ir::failure::{Error, Failure};
+use germanium_ir::residual::Point;
 use germanium_ir::termination::{Tuple, termination_condition};
 use germanium_ir::{Expr, ExprKind};
 
@@ -12,7 +13,7 @@ use super::exhaled::is_twofold;
 use super::{Horizon, Member, is_context_free};
 use crate::program::{Context, FunctionInfo};
 use crate::rules::{Executor, Forked, result_name};
-use crate::state::{Checking, Descent, Env, Polarity, Recursion, Site, State, Trust};
+use crate::state::{Checking, Descent, Env, Polarity, Recursion, Site, State, Trail, Trust};
 use crate::{MemberKind, MemberReport};
 
 /// As in Silicon, each is proved by itself, and has errors of its own.
@@ -83,13 +84,20 @@ impl Proof<'_, '_> {
         let in_precondition = self.part == Part::Precondition;
         let at_entry = |it: &Expr| Expr::new(ExprKind::Old(None, it.clone()), it.ty().clone(), it.span());
         let tuple = Some(if in_precondition { self.tuple.clone() } else { self.tuple.map(at_entry) });
-        let descent = Descent { cycle: self.info.cycle, tuple, params: state.store.clone(), in_precondition };
+        let is_checked = self.info.is_imprecise && self.part == Part::Body;
+        let descent =
+            Descent { cycle: self.info.cycle, tuple, params: state.store.clone(), in_precondition, is_checked };
         let mut inner = Env { recursion: Recursion::Descending(Rc::new(descent)), polarity, ..env.clone() };
         inner.store.insert(result_name(), executor.fresh("result", &[], executor.context.sort(&function.ty)));
 
         let paths = executor.produce(state, if in_precondition { &inner } else { &env }, &function.pres, None);
         executor.then(paths, |this, mut state, ()| {
             state.old = state.heap.clone();
+            if is_checked {
+                // A function's checks run on all of its paths.
+                state.trail = Trail::default();
+                this.recorder.enter(&mut state, Point::Entry);
+            }
             match (self.part, &function.body) {
                 (Part::Postcondition, _) => this.produce(state, &inner, &function.posts, None),
                 (Part::Body, Some(body)) => this.eval(&mut state, &inner, body).map(|_| Vec::new()),

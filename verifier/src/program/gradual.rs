@@ -12,6 +12,8 @@ pub(crate) struct GradualFacts {
     /// Some precondition or invariant is precise but hides a `?`, so an exclusion frame may have to name any chunk.
     pub has_exclusion_frames: bool,
     sharing: Sharing,
+    /// Some `inhale` or abstract method may give permission to an object that exists already.
+    acquires: bool,
 }
 
 /// Some fields and abstract predicates. What is in them is all that can change.
@@ -24,18 +26,21 @@ pub(crate) enum Contents {
 impl<'p> Context<'p> {
     pub(crate) fn gradual(&self) -> &GradualFacts {
         self.gradual.get_or_init(|| {
-            let mut has_exclusion_frames = false;
+            let (mut has_exclusion_frames, mut acquires) = (false, false);
             for method in &self.program.methods {
                 has_exclusion_frames |= self.precision.needs_exclusion_frame(&method.pres);
+                acquires |= method.body.is_none() && method.intrinsic.is_none();
                 method.body.iter().for_each(|body| {
                     body.walk(&mut |stmt| {
+                        acquires |= matches!(&stmt.kind, StmtKind::Inhale(formula) if !formula.is_pure());
                         if let StmtKind::While { invariants, .. } | StmtKind::Label { invariants, .. } = &stmt.kind {
                             has_exclusion_frames |= self.precision.needs_exclusion_frame(invariants);
                         }
                     })
                 });
             }
-            GradualFacts { has_exclusion_frames, sharing: Sharing::of(self.program, &self.members, &self.precision) }
+            let sharing = Sharing::of(self.program, &self.members, &self.precision);
+            GradualFacts { has_exclusion_frames, sharing, acquires }
         })
     }
 
@@ -111,7 +116,11 @@ impl<'p> Context<'p> {
                 Contents::Of(self.resources.locate(location).map(|(it, _)| it.id).into_iter().collect())
             }
             StmtKind::Call { method, .. } if method.starts_with(super::HAVOC_ALL) => Contents::All,
-            StmtKind::Call { method, .. } => handed(&self.members.methods[&**method].pres),
+            StmtKind::Call { method, .. } => {
+                // What a loop has leaked may come back this way, with another value.
+                let Method { pres, posts, .. } = self.members.methods[&**method];
+                if self.gradual().acquires { handed(&[&pres[..], posts].concat()) } else { handed(pres) }
+            }
             StmtKind::Inhale(formula) | StmtKind::Exhale(formula) => handed(std::slice::from_ref(formula)),
             StmtKind::Package { .. } | StmtKind::Apply(_) | StmtKind::Quasihavoc { .. } => Contents::All,
             _ => Contents::Of(BTreeSet::new()),

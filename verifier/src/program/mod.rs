@@ -14,7 +14,6 @@ use germanium_ir::{Program, Type};
 pub(crate) use gradual::Contents;
 use gradual::GradualFacts;
 pub(crate) use resources::{Resource, ResourceId, ResourceKind, Resources};
-pub(crate) use wands::is_initial_state;
 
 use crate::Options;
 use crate::members::Results;

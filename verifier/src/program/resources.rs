@@ -41,7 +41,7 @@ pub(crate) struct Resources {
     all: Vec<Resource>,
     named: FxHashMap<Name, ResourceId>,
     /// The shape and the arguments of each wand in the program, by its address.
-    wands: FxHashMap<usize, (ResourceId, Vec<Expr>)>,
+    wands: FxHashMap<usize, (ResourceId, wands::Arguments)>,
     /// The shape of each wand resource.
     shapes: FxHashMap<ResourceId, Expr>,
     /// A number for each `acc` and wand under a quantifier, by its address.
@@ -67,8 +67,7 @@ impl Resources {
                 ExprKind::Wand(..) => {
                     let (shape, args) = wands::abstracted(part, members);
                     let name = format!("wand%{}", shapes.len()).into();
-                    let add =
-                        || resources.add(ResourceKind::Wand, name, args.iter().map(Expr::ty), Sort::Snapshot, members);
+                    let add = || resources.add(ResourceKind::Wand, name, args.types(), Sort::Snapshot, members);
                     let id = *shapes.entry(shape).or_insert_with(add);
                     resources.wands.insert(part.address(), (id, args));
                 }
@@ -170,9 +169,14 @@ impl Resources {
         match expr.kind() {
             ExprKind::Field(receiver, name) => Some((self.named(name)?, std::slice::from_ref(receiver))),
             ExprKind::Predicate(name, args) => Some((self.named(name)?, args)),
-            ExprKind::Wand(..) => self.wands.get(&expr.address()).map(|(id, args)| (self.get(*id), args.as_slice())),
+            ExprKind::Wand(..) => self.wands.get(&expr.address()).map(|(id, args)| (self.get(*id), &args.operands[..])),
             _ => None,
         }
+    }
+
+    /// For a wand, the `old` expressions whose states are its last arguments.
+    pub(crate) fn olds(&self, expr: &Expr) -> &[Expr] {
+        self.wands.get(&expr.address()).map_or(&[], |(_, args)| &args.olds)
     }
 
     /// The number of the `acc` or the wand of a quantified permission of the program.

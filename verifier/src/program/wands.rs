@@ -3,36 +3,46 @@
 use germanium_ir::analysis::Members;
 use germanium_ir::{Expr, ExprKind, Local, Name, Type};
 
+/// What tells one wand from the others of its shape.
+#[derive(Default)]
+pub(super) struct Arguments {
+    /// One for each hole.
+    pub operands: Vec<Expr>,
+    /// The `old` expressions that stay in the shape. The wand also depends on the state that each of them names.
+    pub olds: Vec<Expr>,
+}
+
 /// The shape has a hole for each largest part that depends neither on the current heap nor on a variable bound inside.
-pub(super) fn abstracted(wand: &Expr, members: &Members) -> (Expr, Vec<Expr>) {
-    let mut abstraction = Abstraction { members, bound: Vec::new(), args: Vec::new() };
+pub(super) fn abstracted(wand: &Expr, members: &Members) -> (Expr, Arguments) {
+    let mut abstraction = Abstraction { members, bound: Vec::new(), args: Arguments::default() };
     let shape = wand.map_children(|side| abstraction.shape(side));
     (shape, abstraction.args)
 }
 
-/// An `old` that stays in the shape has the argument `old(null)`, which stands for the state that it reads.
-pub(crate) fn is_initial_state(arg: &Expr) -> bool {
-    matches!(arg.kind(), ExprKind::Old(None, inner) if *inner.kind() == ExprKind::Null)
+impl Arguments {
+    /// A state is given as a number.
+    pub(super) fn types(&self) -> impl Iterator<Item = &Type> {
+        self.operands.iter().map(Expr::ty).chain(self.olds.iter().map(|_| &Type::Int))
+    }
 }
 
 struct Abstraction<'a, 'p> {
     members: &'a Members<'p>,
     bound: Vec<Name>,
-    args: Vec<Expr>,
+    args: Arguments,
 }
 
 impl Abstraction<'_, '_> {
     fn shape(&mut self, expr: &Expr) -> Expr {
         let placeholder = |name: String| Expr::var(&Local::new(name, expr.ty().clone(), expr.span()), expr.span());
         if !self.depends_on_heap(expr) && !expr.free_vars().keys().any(|name| self.bound.contains(name)) {
-            self.args.push(expr.clone());
+            self.args.operands.push(expr.clone());
             return placeholder("%hole".to_owned());
         }
         if let ExprKind::Old(label, _) = expr.kind()
             && label.as_deref() != Some(Expr::LHS)
         {
-            let null = Expr::new(ExprKind::Null, Type::Ref, expr.span());
-            self.args.push(Expr::new(ExprKind::Old(label.clone(), null), Type::Ref, expr.span()));
+            self.args.olds.push(expr.clone());
         }
         let outer = self.bound.len();
         let mut kind = match expr.kind() {

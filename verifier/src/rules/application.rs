@@ -31,7 +31,8 @@ impl Executor<'_, '_> {
             Term::bool(self.task.horizon == Horizon::Axioms)
         };
         let mut snapshot = self.consume_precondition(state, env, info, &values, expr)?;
-        if info.is_imprecise {
+        // An instance is told by its own snapshot, which has those of the instances that are nested in it.
+        if info.is_imprecise && info.instance_of.is_none() {
             if is_made && env.checking != Checking::Established && self.context.may_fail(info, self.task.horizon) {
                 self.optimism().run_application(state, env, expr)?;
             }

@@ -60,29 +60,6 @@ fn is_else_first(cfg: &Cfg, branch: BlockId) -> bool {
     bypass(Edge::Then).is_some_and(|next| bypass(Edge::Else).is_none_or(|other| other == next))
 }
 
-/// Whether this is `if (c) {} else { goto .. }` in a `while (true)`, which is how a condition with calls is written.
-fn ends_loop(cfg: &Cfg, block: BlockId, stmt: &Stmt) -> bool {
-    let is_endless = |&index: &usize| match &cfg.loops[index].stmt.kind {
-        StmtKind::While { condition, .. } => *condition.kind() == ExprKind::Bool(true),
-        _ => false,
-    };
-    let StmtKind::If { then, otherwise, .. } = &stmt.kind else { return false };
-    matches!((&then.stmts[..], &otherwise.stmts[..]), ([], [Stmt { kind: StmtKind::Goto(_), .. }]))
-        && cfg.graph[block].loops.last().is_some_and(is_endless)
-}
-
-/// How many loops one of the edges of this branch leads straight out of.
-fn loops_left(cfg: &Cfg, branch: BlockId) -> usize {
-    let inside = &cfg.graph[branch].loops;
-    let next = |&block: &BlockId| {
-        let is_idle = cfg.graph[block].instructions.is_empty() && cfg.graph[block].loops.starts_with(inside);
-        cfg.successor(block, Edge::Always).filter(|&next| is_idle && cfg.graph[next].rank > cfg.graph[block].rank)
-    };
-    let ends = cfg.graph.neighbors(branch).filter_map(|arm| std::iter::successors(Some(arm), next).last());
-    let staying = ends.map(|end| inside.iter().zip(&cfg.graph[end].loops).take_while(|(a, b)| a == b).count());
-    staying.min().map_or(0, |staying| inside.len() - staying)
-}
-
 fn statements<'c>(cfg: &'c Cfg, it: &'c Loop) -> impl Iterator<Item = &'c Stmt> {
     let inside = cfg.graph.node_weights().filter(|block| block.loops.starts_with(&cfg.graph[it.head].loops));
     inside.flat_map(|block| &block.instructions).filter_map(|instruction| match instruction {
@@ -170,7 +147,8 @@ impl<'p> Executor<'_, 'p> {
         let site = Site::new(if is_loop { Error::While } else { Error::If }, condition.span());
         let env = state.env(Site { blame: stmt.blame.clone(), ..site });
         let mut term = self.eval(&mut state, &env, condition)?;
-        let left = if condition.inspects_permissions() { loops_left(&body.cfg, from) } else { 0 };
+        let most_left = || body.cfg.loops_left(from, Edge::Then).max(body.cfg.loops_left(from, Edge::Else));
+        let left = if condition.inspects_permissions() { most_left() } else { 0 };
         if left > 0 {
             // Whether a loop ends may be decided in its own heap or in the one after it, so either may be the case.
             let after = self.joined(&mut state, |this, mut state| {
@@ -181,9 +159,11 @@ impl<'p> Executor<'_, 'p> {
             term = self.fresh("framed", &[], Sort::Bool).ite(&after, &term);
         }
         let mut split = Split::new(&state, condition, term);
-        if is_loop || ends_loop(&body.cfg, from, stmt) {
+        let test = body.cfg.graph[from].loops.last().and_then(|&index| body.cfg.loops[index].test);
+        if let Some((_, stays)) = test.filter(|test| test.0 == from) {
             // The body is one side of a split made before the loop, and never excuses what comes after.
-            split.excusable = [state.frames.last().is_some_and(|frame| frame.imprecise), false];
+            let was_imprecise = state.frames.last().is_some_and(|frame| frame.imprecise);
+            split.excusable = [Edge::Then, Edge::Else].map(|edge| edge == stays && was_imprecise);
         }
         // Where paths are joined, to run such arms costs less than to ask whether they can be reached.
         split.prunes = !self.speculating || state.imprecise || !only_computes(stmt);

@@ -25,6 +25,11 @@ impl<'c> Executor<'c, '_> {
             ExprKind::Binary(op @ (BinOp::Or | BinOp::Implies), left, right) => {
                 self.eval_short_circuit(state, env, *op, left, right)
             }
+            ExprKind::Binary(BinOp::Ge, held, bound)
+                if matches!(held.kind(), ExprKind::CurrentPerm(_)) && state.imprecise && env.is_assumed() =>
+            {
+                self.eval_lower_bound(state, env, held, bound)
+            }
             ExprKind::Binary(op, left, right) => self.eval_binary(state, env, *op, left, right),
             ExprKind::Cond(condition, then, otherwise) => self.eval_conditional(state, env, condition, then, otherwise),
             ExprKind::Field(..) | ExprKind::App { .. } | ExprKind::Unfolding(..)

@@ -61,7 +61,8 @@ impl<'c> Executor<'c, '_> {
         if env.unfoldings.as_ref().is_some_and(|open| open.contains(name)) {
             return Ok(self.fresh("unfolding", &env.bound, self.context.sort(body.ty())));
         }
-        let mut instance = self.eval_instance(state, env, acc)?;
+        let opening = &Env { read_only: env.read_only || env.peeks, ..env.clone() };
+        let mut instance = self.eval_instance(state, opening, acc)?;
         instance.inner.unfoldings = Some(
             env.unfoldings
                 .as_ref()
@@ -71,7 +72,7 @@ impl<'c> Executor<'c, '_> {
             Env { optimistic: env.optimistic || self.context.precision.is_imprecise(instance.body), ..env.clone() };
         self.joined(state, |this, mut state| {
             state.step_aside(body);
-            let paths = this.open_instance(state, &env.side_condition(), &instance.access);
+            let paths = this.open_instance(state, &opening.side_condition(), &instance.access);
             this.then(paths, |this, state, (snapshot, trigger)| {
                 let paths = this.produce_body_of(state, &instance, snapshot);
                 let outer = this.unfolded.outermost.clone();
@@ -112,6 +113,7 @@ impl<'c> Executor<'c, '_> {
         };
         let mut inner = env.enter(Specification::Predicate(name.clone()), &predicate.params, &args, exprs);
         inner.scale = Some(value.clone()).filter(|scale| !scale.term.is_one());
+        inner.peeks = self.is_gradual() && self.context.precision.is_imprecise(predicate.body.as_slice());
         inner.factor = inner.scale.as_ref().and_then(|_| self.recorder.factor(env, acc));
         // The whole body may be well-defined only because its fields cannot alias, which those of a fraction can.
         if env.read_only || inner.scale.is_some() {

@@ -74,6 +74,8 @@ impl Executor<'_, '_> {
                 return self.produce_nested(state, &env.inside_half(), Some(half), snapshot);
             }
             _ if expr.is_pure() => self.produce_pure(&mut state, env, expr)?,
+            ExprKind::Binary(BinOp::Implies, condition, _) | ExprKind::Cond(condition, ..)
+                if self.cannot_follow(&mut state, env, condition)? => {}
             ExprKind::Binary(BinOp::Implies, condition, then) => {
                 return self.conditional(state, env, condition, |this, state, taken| {
                     this.produce_nested(state, env, taken.then_some(then), snapshot.clone())
@@ -92,6 +94,17 @@ impl Executor<'_, '_> {
             _ => self.produce_access(&mut state, env, expr, snapshot)?,
         }
         single(state, ())
+    }
+
+    /// A run cannot tell which side of a callee's condition on its `old` state it is on. An imprecise state need not
+    /// split there: it may do without the conjunct, and check what it then lacks.
+    fn cannot_follow(&mut self, state: &mut State, env: &Env, condition: &Expr) -> super::Result<bool> {
+        let is_foreign = || condition.contains(&|it| matches!(it.kind(), ExprKind::Old(..)));
+        if !(state.imprecise && state.path.depth == 0 && env.old.is_some() && is_foreign()) {
+            return Ok(false);
+        }
+        let holds = self.eval(state, env, condition)?;
+        Ok(!self.check(state, &holds) && !self.check(state, &holds.not()))
     }
 
     /// SProduceExpr.

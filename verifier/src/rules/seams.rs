@@ -32,15 +32,15 @@ impl<'c, 'p> Executor<'c, 'p> {
         is_proved
     }
 
-    /// An imprecise function's value is known only as far as its unknown footprint allows, so whatever is to be proved
-    /// of it may have to be checked.
+    /// An imprecise function, or the `unfolding` of a `?`, might have told anything if it were precise. So whatever is to
+    /// be proved from here on may have to be checked.
     pub(super) fn meet_functions<'e>(
         &mut self,
         state: &mut State,
         exprs: impl IntoIterator<Item = &'e Expr>,
     ) -> Result<(), Stop> {
         let precision = &self.context.precision;
-        match exprs.into_iter().take_while(|_| self.is_gradual()).find(|it| precision.applies_imprecise_function(it)) {
+        match exprs.into_iter().take_while(|_| self.is_gradual()).find(|it| precision.looks_behind_question_mark(it)) {
             Some(expr) => self.optimism().become_imprecise(state, expr.span()),
             None => Ok(()),
         }

@@ -9,6 +9,8 @@ use crate::program::{FunctionInfo, Resource};
 use crate::state::{Checking, Chunk, Env, Polarity, Recursion, Site, State, Trust};
 use crate::term::{Sort, Symbol, Term};
 
+const MEASURE: &str = "a measure in a function's contract";
+
 impl Executor<'_, '_> {
     /// Proves that the application terminates, where that is being proved. Returns when it may be relied on.
     ///
@@ -37,9 +39,14 @@ impl Executor<'_, '_> {
         let actual = |it: &Local| Local::new(generated_name(&it.name), it.ty.clone(), span);
         let mut store = descent.params.clone();
         store.extend(function.params.iter().map(|it| actual(it).name).zip(values.iter().cloned()));
+        let renamed = Vec::from_iter(function.params.iter().map(|it| (it.name.clone(), Expr::var(&actual(it), span))));
         let at_call = |measure: &Expr| {
             let bind = |body, param| Expr::bind(param, &Expr::var(&actual(param), span), body);
-            function.params.iter().fold(measure.clone(), bind)
+            if descent.is_checked {
+                measure.substitute(&renamed)
+            } else {
+                function.params.iter().fold(measure.clone(), bind)
+            }
         };
         let measuring = Env {
             store,
@@ -49,13 +56,19 @@ impl Executor<'_, '_> {
             assertions: Trust::Prove,
             // What it evaluates is no part of a quantifier around the application.
             nesting: 1,
-            checking: Checking::Impossible,
+            checking: if descent.is_checked { Checking::Now } else { Checking::Impossible(MEASURE) },
             ..env.clone()
         };
         let site = termination::Site { subject: Subject::Function, premise: caller.condition.clone(), span };
         for Obligation { claim, blame } in site.call(caller, &function.decreases, is_recursive, at_call) {
             let site = Site { blame: Some(blame), ..Site::new(Error::Assert, span).showing(&function.params, args) };
-            self.consume_pure(state, &measuring.at(site), &claim)?;
+            let mut measuring = measuring.at(site);
+            if descent.is_checked {
+                let actuals = function.params.iter().map(|it| actual(it).name).zip(args.iter().cloned());
+                let at = Env { site: measuring.site.clone(), ..env.clone() };
+                measuring.whole = Some(self.recorder.measure_check(state, &at, &claim, actuals.collect()));
+            }
+            self.consume_pure(state, &measuring, &claim)?;
         }
         Ok(Term::bool(true))
     }

@@ -33,6 +33,8 @@ pub(crate) struct Env {
     pub polarity: Polarity,
     /// Amounts tell only zero from positive, and consuming removes nothing.
     pub read_only: bool,
+    /// In the body of an imprecise predicate, which keeps only a wildcard of what it reads, any amount will do to unfold.
+    pub peeks: bool,
     pub wants_snapshot: bool,
     /// Whether divisors, indices, reads and function preconditions must be proved.
     pub definedness: Trust,
@@ -73,15 +75,29 @@ pub(crate) struct Descent {
     pub tuple: Option<Tuple>,
     pub params: Store,
     pub in_precondition: bool,
+    /// What is not proved of the clause is checked when the function runs.
+    pub is_checked: bool,
 }
 
 /// One check that stands for all the obligations in an expression, such as those under a quantifier.
 pub(crate) struct Whole {
-    /// `None` if a run cannot evaluate it.
-    pub subject: Option<Expr>,
+    pub subject: Runnable,
     pub site: Rc<Site>,
     /// How many of the path's open conditions lie outside it.
     pub conditions: usize,
+}
+
+/// An expression over the member's own variables that a run can evaluate, or why there is none.
+pub(crate) type Runnable = Result<Expr, Obstacle>;
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Obstacle {
+    Unbounded,
+    DomainFunction(Name),
+    /// A function or a predicate without a body.
+    Abstract(Name),
+    /// Any other kind of expression, in words.
+    Construct(&'static str),
 }
 
 /// What a failure is blamed on.
@@ -135,8 +151,8 @@ pub(crate) enum Checking {
     Now,
     /// Nothing: it is in a formula being produced, and whoever consumed the formula has checked it.
     Established,
-    /// No check can stand for it.
-    Impossible,
+    /// No check can stand for it, since it is in this.
+    Impossible(&'static str),
 }
 
 /// A stack of substitutions, applied only if a check needs them.
@@ -163,6 +179,7 @@ impl Env {
             nesting: 0,
             polarity: Polarity::Neither,
             read_only: false,
+            peeks: false,
             wants_snapshot: false,
             definedness: Trust::Prove,
             assertions: Trust::Prove,
@@ -194,6 +211,7 @@ impl Env {
             actuals: self.actuals.with(names().zip(args.iter().cloned()).collect()),
             scale: None,
             unfolded: None,
+            peeks: false,
             polarity: if self.polarity == Polarity::Mirrored { Polarity::Inhale } else { self.polarity },
             nesting: self.nesting + 1,
             definedness: if self.definedness == Trust::Unchecked {
@@ -221,9 +239,17 @@ impl Env {
         }
     }
 
+    /// Whether this is in the formula of an `inhale`, which nobody has to establish.
+    pub(crate) fn is_assumed(&self) -> bool {
+        self.polarity == Polarity::Inhale && self.checking == Checking::Now && self.nesting == 0
+    }
+
     /// The environment inside `[A, B]`, where each half speaks of the heap that it is read in.
     pub(crate) fn inside_half(&self) -> Env {
-        Env { handed_over: false, ..self.clone() }
+        // Whoever consumed the formula has checked its other half.
+        let is_unchecked = self.checking == Checking::Established && self.polarity == Polarity::Inhale;
+        let checking = if is_unchecked { Checking::Impossible("an inhale-exhale assertion") } else { self.checking };
+        Env { handed_over: false, checking, ..self.clone() }
     }
 
     /// For the arguments of an `acc` or a wand. As in Silicon, the functions in those of a precondition need not
@@ -269,16 +295,25 @@ impl Actuals {
         Actuals::Bound(Rc::new((bindings, self.clone())))
     }
 
-    /// `None` if there is no such expression, as when `old` would read a variable's definition in the wrong state.
+    /// `None` if there is no such expression.
     pub(crate) fn resolve(&self, expr: &Expr) -> Option<Expr> {
         match self {
             Actuals::Own => Some(expr.clone()),
             Actuals::Unknown => None,
             Actuals::Bound(frame) => {
-                let is_bound = |name: &Name| frame.0.iter().any(|it| it.0 == *name && it.1.contains(&Expr::is_partial));
-                let is_displaced =
-                    |part: &Expr| matches!(part.kind(), ExprKind::Old(..)) && part.free_vars().keys().any(is_bound);
-                frame.1.resolve(&expr.substitute(&frame.0)).filter(|_| !expr.contains(&is_displaced))
+                // Inside `old`, a definition that reads the heap would read the wrong one, so it stays outside.
+                let pinned = expr.replace(&mut |part| {
+                    let free = matches!(part.kind(), ExprKind::Old(..)).then(|| part.free_vars())?;
+                    let displaced =
+                        frame.0.iter().filter(|it| free.contains_key(&it.0) && it.1.contains(&Expr::is_partial));
+                    Some(displaced.fold(part.clone(), |old, (name, value)| {
+                        let [own, copy] = [name.to_string(), format!("{name}%now")]
+                            .map(|name| Local::new(name, value.ty().clone(), part.span()));
+                        let renamed = old.substitute(&[(own.name.clone(), Expr::var(&copy, part.span()))]);
+                        Expr::bind(&copy, &Expr::var(&own, part.span()), renamed)
+                    }))
+                });
+                frame.1.resolve(&pinned.substitute(&frame.0))
             }
         }
     }

@@ -9,9 +9,11 @@ mod trail;
 use std::sync::Arc;
 
 pub(crate) use access::Access;
-pub(crate) use env::{Actuals, Amount, Checking, Descent, Env, Polarity, Recursion, Site, Specification, Trust, Whole};
+pub(crate) use env::{
+    Actuals, Amount, Checking, Descent, Env, Obstacle, Polarity, Recursion, Runnable, Site, Specification, Trust, Whole,
+};
+use germanium_ir::Name;
 use germanium_ir::residual::Point;
-use germanium_ir::{Expr, Name};
 pub(crate) use heap::{Chunk, Heap, Holding, QuantifiedChunk};
 use imbl::OrdMap;
 pub(crate) use path::{Fact, FactKind, Facts, PathCondition};
@@ -64,8 +66,7 @@ pub(crate) struct Claim {
     /// `None` for a quantified permission.
     pub args: Option<Vec<Term>>,
     pub amount: Term,
-    /// The location in the method's own terms, if a run can evaluate it.
-    pub subject: Option<Expr>,
+    pub subject: Runnable,
     /// The clause that made the claim. Its separation is one check, whichever later clause needs it.
     pub site: Site,
 }
@@ -107,7 +108,7 @@ pub(crate) struct Recording {
     /// Those of them that only some of the joined paths have needed.
     pub partial: Vec<usize>,
     /// The guards of the open scopes, in the method's own terms where a run can evaluate them.
-    pub conditions: Vec<Option<Expr>>,
+    pub conditions: Vec<Runnable>,
     /// The conditions that tell joined paths apart, where imprecision does not excuse the split.
     pub strict_joins: Vec<Term>,
     /// A join may have left chunks that only some of its paths hold, which no run-time check can speak of.

@@ -1,6 +1,6 @@
 //! Random expressions and assertions. Values start small and natural, so that most facts hold in most runs.
 
-use super::generate::Generator;
+use super::generate::{Generator, Theme};
 
 /// What the expressions of one place may mention.
 #[derive(Clone, Default)]
@@ -14,7 +14,7 @@ pub(super) struct Scope {
     pub(super) framed: bool,
     /// `old`, and `old[label]` for each label that has been passed.
     pub(super) olds: Vec<String>,
-    /// How many of `f`, `p`, `g`, `q` and `sum` are declared before this place.
+    /// How many of `f`, `p`, `g`, `q` and the recursive members are declared before this place.
     pub(super) declared: usize,
 }
 
@@ -33,6 +33,10 @@ pub(super) enum Permission {
         by_index: bool,
         amount: &'static str,
     },
+    /// To the instance `p` of each of `s`.
+    Instances {
+        amount: &'static str,
+    },
     /// Only where `k` is positive.
     Conditional(Box<Permission>),
 }
@@ -48,6 +52,7 @@ impl Permission {
             Permission::Cells { by_index: true, amount } => format!(
                 "(forall i: Int, j: Int :: 0 <= i && i < j && j < |s| ==> s[i] != s[j]) && ({INDEX} acc(s[i].v{amount}))"
             ),
+            Permission::Instances { amount } => format!("(forall c: Ref :: c in s ==> acc(p(c){amount}))"),
             Permission::Conditional(inner) => format!("(k > 0 ==> {})", inner.text()),
         }
     }
@@ -68,6 +73,12 @@ impl Generator<'_> {
         format!("{}.{}", self.object(scope), self.dice.weighted(&[(3, "v"), (1, "w")]))
     }
 
+    /// A location that nothing frames. It may be one of the next object, which the drivers' variables have.
+    fn stray_location(&mut self, scope: &Scope) -> String {
+        let location = self.any_location(scope);
+        if self.theme == Theme::Lists && self.dice.chance(30) { location.replace('.', ".next.") } else { location }
+    }
+
     /// `None` if the scope is framed, and holds no such field.
     pub(super) fn location(&mut self, scope: &Scope, is_written: bool) -> Option<String> {
         let held = Vec::from_iter(scope.held.iter().filter_map(|it| match it {
@@ -75,10 +86,13 @@ impl Generator<'_> {
             _ => None,
         }));
         let strays = !scope.framed && (held.is_empty() || self.dice.chance(40));
-        if strays { Some(self.any_location(scope)) } else { self.dice.pick(&held) }
+        if strays { Some(self.stray_location(scope)) } else { self.dice.pick(&held) }
     }
 
     pub(super) fn instance(&mut self, scope: &Scope) -> String {
+        if self.theme == Theme::Lists && scope.declared > 4 && self.dice.chance(70) {
+            return format!("list({})", self.object(scope));
+        }
         match scope.declared > 3 && self.dice.chance(40) {
             true => format!("q({}, {})", self.object(scope), self.object(scope)),
             false => format!("p({})", self.object(scope)),
@@ -86,11 +100,17 @@ impl Generator<'_> {
     }
 
     pub(super) fn permission(&mut self, scope: &Scope) -> Permission {
-        let amount = self.amount();
+        let mut amount = self.amount();
+        if !amount.is_empty() && scope.integers.contains(&"k") && self.dice.chance(15) {
+            amount = ", (k > 1 ? write : 1/2)";
+        }
         if scope.has_cells && self.features.quantifiers && self.dice.chance(30) {
+            if self.dice.chance(15) {
+                return Permission::Instances { amount };
+            }
             return Permission::Cells { by_index: self.dice.chance(30), amount };
         }
-        if scope.declared > 1 && self.dice.chance(25) {
+        if scope.declared > 1 && self.dice.chance(if self.theme == Theme::Lists { 50 } else { 25 }) {
             return Permission::Instance { instance: self.instance(scope), amount };
         }
         let location = self.any_location(scope);
@@ -106,7 +126,7 @@ impl Generator<'_> {
         for _ in 0..=self.dice.below(most) {
             let next = self.permission(scope);
             let key = |it: &Permission| match it {
-                Permission::Cells { .. } => "s".to_owned(),
+                Permission::Cells { .. } | Permission::Instances { .. } => "s".to_owned(),
                 other => other.text().rsplit("acc(").next().unwrap_or_default().chars().take(3).collect(),
             };
             if footprint.iter().all(|it| key(it) != key(&next)) {
@@ -125,7 +145,15 @@ impl Generator<'_> {
             Permission::Instance { instance, .. } => instance.strip_prefix('p').map(str::to_owned),
             _ => None,
         });
+        let list = scope.held.iter().find_map(|it| match it {
+            Permission::Instance { instance, .. } => instance.strip_prefix("list").map(str::to_owned),
+            _ => None,
+        });
+        if let Some(args) = list.filter(|_| self.features.functions && self.dice.chance(40)) {
+            return format!("total{args}");
+        }
         match (self.dice.below(10), location, instance) {
+            (9, _, Some(args)) => format!("(unfolding acc(p{args}, wildcard) in {}.v)", args.trim_matches(['(', ')'])),
             (0..4, Some(location), _) if self.features.functions && scope.declared > 0 && location.ends_with('v') => {
                 format!("f({})", location.trim_end_matches(".v"))
             }
@@ -165,6 +193,10 @@ impl Generator<'_> {
             (0..6, Some(old)) => format!("{reading} {} {old}", self.dice.one_of(["==", ">=", ">=", "+ 1 >="])),
             (6, _) => format!("({} ==> {reading} > 0)", self.condition(scope)),
             (7, _) => format!("{reading} <= {} + 2", self.integer(scope)),
+            (8, Some(_)) => {
+                let old = self.old(scope, "e").unwrap_or_default();
+                format!("(let e == ({reading}) in {old} >= 0)")
+            }
             _ => format!("{reading} >= 0"),
         }
     }

@@ -16,8 +16,19 @@ pub(super) struct Features {
     pub(super) quantifiers: bool,
 }
 
+/// What a program dwells on. Some faults need several things to coincide, which independent choices would rarely give.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Theme {
+    Mixed,
+    /// Precise contracts hide a `?` in `any()`, and callers keep more than they hand over, so calls have exclusion frames.
+    Hiding,
+    /// Objects are linked, under a recursive predicate and a function over it.
+    Lists,
+}
+
 pub(super) struct Generator<'d> {
     pub(super) dice: &'d mut Dice,
+    pub(super) theme: Theme,
     pub(super) features: Features,
     /// The percentages of contracts, and of predicates and functions, that each level gives a `?`.
     weakening: (usize, usize),
@@ -31,10 +42,20 @@ pub(super) struct Generator<'d> {
 pub(super) fn program(dice: &mut Dice) -> Text {
     let sure = dice.below(4);
     let [old, functions, fractions, quantifiers] = [0, 1, 2, 3].map(|index| index == sure || dice.chance(35));
-    let weakening = dice.one_of([(30, 20), (50, 40), (70, 20), (10, 70)]);
+    let theme = dice.weighted(&[(4, Theme::Mixed), (3, Theme::Hiding), (3, Theme::Lists)]);
+    let weakening =
+        if theme == Theme::Hiding { (5, 30) } else { dice.one_of([(20, 15), (40, 30), (60, 20), (10, 60)]) };
     let features = Features { old, functions, fractions, quantifiers };
-    let mut generator =
-        Generator { dice, features, weakening, text: Text::default(), depth: 0, footprints: Vec::new(), labels: 0 };
+    let mut generator = Generator {
+        dice,
+        theme,
+        features,
+        weakening,
+        text: Text::default(),
+        depth: 0,
+        footprints: Vec::new(),
+        labels: 0,
+    };
     generator.declarations();
     (0..METHODS).for_each(|index| generator.method(index));
     (0..DRIVERS).for_each(|index| generator.driver(index));
@@ -66,7 +87,11 @@ impl Generator<'_> {
 
     fn spec(&mut self, conjuncts: Vec<String>, imprecise_from: Level) -> Spec {
         let loss = self.dice.one_of([0, 50, 50, 100]);
-        let until = |it| (it, (imprecise_from..=WEAKEST).find(|_| self.dice.chance(loss)).unwrap_or(NEVER));
+        let until = |it: String| {
+            // These may make their consumer's state imprecise, which a `?` in their place does not.
+            let looks_inside = ["f(", "g(", "sum(", "total(", "unfolding "].iter().any(|sign| it.contains(sign));
+            (it, (imprecise_from..=WEAKEST).find(|_| !looks_inside && self.dice.chance(loss)).unwrap_or(NEVER))
+        };
         Spec { conjuncts: conjuncts.into_iter().map(until).collect(), imprecise_from }
     }
 
@@ -84,6 +109,7 @@ impl Generator<'_> {
     fn declarations(&mut self) {
         self.fixed("field v: Int");
         self.fixed("field w: Int");
+        self.fixed("field next: Ref");
         let (body, post) = self.dice.one_of([
             ("a.v", "result >= 0"),
             ("a.v + 1", "result > a.v"),
@@ -101,6 +127,18 @@ impl Generator<'_> {
         let mut scope = Scope { objects: vec!["a", "b"], declared: 3, ..Scope::default() };
         scope.held = self.footprint(&scope, 2);
         self.formula("predicate q(a: Ref, b: Ref) {", " }", &scope, self.weakening.1);
+        match self.theme {
+            Theme::Mixed => {}
+            Theme::Hiding => self.fixed("predicate any() { ? }"),
+            Theme::Lists => {
+                let (amount, imprecise_from) = (self.amount(), self.first_imprecise_level(self.weakening.1));
+                let conjuncts = [format!("acc(a.v{amount})"), "acc(a.next)".to_owned(), "list(a.next)".to_owned()];
+                let body = self.spec(conjuncts.map(|it| format!("(a != null ==> {it})")).into(), imprecise_from);
+                self.put(Kind::Spec("predicate list(a: Ref) {".to_owned(), body, " }"));
+                let sum = "a == null ? 0 : unfolding list(a) in a.v + total(a.next)";
+                self.function("total(a: Ref)", vec!["list(a)".to_owned()], "result >= 0", sum);
+            }
+        }
         if self.features.quantifiers {
             let pres = vec![Permission::Cells { by_index: false, amount: "" }.text(), "k <= |s|".to_owned()];
             self.function("sum(s: Seq[Ref], k: Int)", pres, "result >= 0", "k <= 0 ? 0 : s[k - 1].v + sum(s, k - 1)");
@@ -132,6 +170,12 @@ impl Generator<'_> {
             Some(footprint) => footprint,
             None => self.footprint(&scope, 3),
         };
+        if self.theme == Theme::Hiding {
+            // The first method gets all that it touches from the `?`, and the others keep their own footprints from it.
+            scope.held.truncate(if index == 0 { 0 } else { usize::MAX });
+            scope.held.retain(|it| it.text() != "acc(any())");
+            scope.held.push(Permission::Instance { instance: "any()".to_owned(), amount: "" });
+        }
         self.fixed(format!("method m{index}(a: Ref, b: Ref, s: Seq[Ref], k: Int) returns (r: Int)"));
         self.inside(|it| {
             scope.framed = it.formula("requires", "", &scope, it.weakening.0);
@@ -140,8 +184,23 @@ impl Generator<'_> {
             post.held.retain(|_| it.dice.chance(90));
             it.formula("ensures", "", &post, it.weakening.0);
             it.fixed("{ var n: Int := 0; var t: Ref := a; r := 0");
-            it.statements(&mut Scope { integers: vec!["k", "n", "r"], ..scope.clone() }, 4);
-            it.fixed("}");
+            let body = &mut Scope { integers: vec!["k", "n", "r"], ..scope.clone() };
+            match (it.theme, index) {
+                (Theme::Hiding, 0) => {
+                    body.framed = false;
+                    it.optional("unfold any()".to_owned());
+                    it.write(body);
+                    it.statements(body, 2);
+                    it.optional("fold any()".to_owned());
+                }
+                (Theme::Hiding, _) => {
+                    it.statements(body, 1);
+                    it.probe(body, |it, _| it.optional("r := m0(a, b, s, k)".to_owned()));
+                    it.statements(body, 1);
+                }
+                _ => it.statements(body, 4),
+            }
+            it.fixed("label end }");
         });
         self.footprints.push(scope.held);
     }
@@ -155,8 +214,12 @@ impl Generator<'_> {
             it.fixed(format!("{{ var n: Int := 0; var k: Int := {k}; r := 0"));
             for name in ["x", "y", "z", "u"] {
                 let (v, w) = (it.dice.between(0, 3), it.dice.between(0, 2));
-                it.fixed(format!("var {name}: Ref; {name} := new(v, w); {name}.v := {v}; {name}.w := {w}"));
+                it.fixed(format!("var {name}: Ref; {name} := new(*); {name}.v := {v}; {name}.w := {w}"));
             }
+            // No statement makes a cycle of these.
+            let links =
+                it.dice.one_of(["x.next := z; y.next := u", "x.next := y; y.next := u", "x.next := u; y.next := u"]);
+            it.fixed(format!("{links}; z.next := null; u.next := null"));
             let b = it.dice.weighted(&[(3, "y"), (1, "x")]);
             let s = it.dice.weighted(&[(8, "(z, u)"), (1, "(z, z)"), (2, "(u, x)"), (1, "[Ref]()"), (1, "(y, z, u)")]);
             it.fixed(format!("var a: Ref := x; var b: Ref := {b}; var t: Ref := a; var s: Seq[Ref] := Seq{s}"));
@@ -167,13 +230,13 @@ impl Generator<'_> {
             let callee = (METHODS - 1).saturating_sub(index);
             it.statements(&mut scope, 1);
             for permission in it.footprints[callee].clone() {
-                if let (Permission::Instance { .. }, true) = (&permission, it.dice.chance(70)) {
+                if let (Permission::Instance { .. }, true) = (&permission, it.dice.chance(80)) {
                     it.optional(format!("fold {}", permission.text()));
                 }
             }
             it.probe(&mut scope, |it, _| it.optional(format!("r := m{callee}(a, b, s, k)")));
             it.statements(&mut scope, 1);
-            it.fixed("}");
+            it.fixed("label end }");
         });
     }
 
@@ -191,7 +254,7 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self, scope: &mut Scope) {
-        match self.dice.below(if self.depth > 2 { 14 } else { 20 }) {
+        match self.dice.below(if self.depth > 2 { 14 } else { 22 }) {
             0..3 => self.write(scope),
             3 => {
                 let value = self.integer(scope);
@@ -221,6 +284,17 @@ impl Generator<'_> {
                 let condition = self.condition(scope);
                 self.optional(format!("if ({condition}) {{"));
                 self.block(scope);
+            }
+            18 => {
+                let condition = self.condition(scope);
+                self.optional(format!("if ({condition}) {{ goto end }}"));
+            }
+            19 if self.theme == Theme::Lists => {
+                let (object, value) = (self.object(scope), self.integer(scope));
+                self.labels += 1;
+                let new = format!("o{}", self.labels);
+                let made = format!("var {new}: Ref; {new} := new(*); {new}.v := {value}; {new}.w := 0");
+                self.optional(format!("{made}; {new}.next := {object}.next; {object}.next := {new}"));
             }
             _ => self.repetition(scope),
         }

@@ -21,7 +21,7 @@ const REPAIRS: usize = 5;
 const FEATURES: [(&str, &[&str]); 4] = [
     ("programs: with `old`", &["old(", "old["]),
     ("programs: with functions", &["function "]),
-    ("programs: with fractions", &["/", "wildcard"]),
+    ("programs: with fractions", &["1/", "3/", ".v, wildcard", ".w, wildcard"]),
     ("programs: with quantifiers", &["forall ", "exists "]),
 ];
 

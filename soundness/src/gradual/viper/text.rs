@@ -4,7 +4,7 @@ use crate::search;
 
 pub(super) type Level = u8;
 
-pub(super) const WEAKEST: Level = 2;
+pub(super) const WEAKEST: Level = 3;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Text(pub(super) Vec<Line>);

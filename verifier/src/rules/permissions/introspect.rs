@@ -8,7 +8,23 @@ use crate::rules::{Executor, Result, unsupported};
 use crate::state::{Env, Heap, State};
 use crate::term::{Builtin, Sort, Term, infer_triggers};
 
+/// The locations that a `forperm` ranges over.
+struct Pattern<'a> {
+    vars: &'a [Local],
+    args: &'a [Expr],
+    states: Vec<Term>,
+}
+
 impl Executor<'_, '_> {
+    /// An imprecise state knows only a part of what it holds. So to assume that it holds some amount, as an `assume` of a
+    /// permission does, tells it nothing. Assuming less is sound, and what then stays unproved is checked.
+    pub(crate) fn eval_lower_bound(&mut self, state: &mut State, env: &Env, held: &Expr, bound: &Expr) -> Result<Term> {
+        let ExprKind::CurrentPerm(location) = held.kind() else { unreachable!("only `perm` comes here") };
+        self.locate(state, env, location)?;
+        self.eval(state, env, bound)?;
+        Ok(self.fresh("held", &env.bound, Sort::Bool))
+    }
+
     pub(crate) fn eval_perm(&mut self, state: &mut State, env: &Env, location: &Expr) -> Result<Term> {
         let (resource, args) = self.locate(state, env, location)?;
         let heap = inspected(state, location)?;
@@ -41,8 +57,9 @@ impl Executor<'_, '_> {
             return Ok(self.fresh("forperm", &env.bound, Sort::Bool));
         }
         // The body, too, reads what is left so far.
+        let pattern = Pattern { vars, args, states: self.eval_states(state, env, location)? };
         let before = std::mem::replace(&mut state.heap, heap);
-        let holds = self.forperm(state, env, resource, (vars, args), body);
+        let holds = self.forperm(state, env, resource, &pattern, body);
         state.heap = before;
         holds
     }
@@ -52,12 +69,12 @@ impl Executor<'_, '_> {
         state: &mut State,
         env: &Env,
         resource: &Resource,
-        (vars, args): (&[Local], &[Expr]),
+        pattern: &Pattern,
         body: &Expr,
     ) -> Result<Term> {
         let (heap, mut conjuncts) = (state.heap.clone(), Vec::new());
         for chunk in &heap.get(resource.id).chunks {
-            conjuncts.push(self.forperm_instance(state, env, (vars, args), (&chunk.args, &chunk.perm), body)?);
+            conjuncts.push(self.forperm_instance(state, env, pattern, (&chunk.args, &chunk.perm), body)?);
         }
         for chunk in &heap.get(resource.id).quantified {
             let variable =
@@ -67,7 +84,7 @@ impl Executor<'_, '_> {
             let held = chunk.perm_at(resource, &variables);
             let scope = state.open();
             self.mention_location(state, &inner, resource, &variables);
-            let instance = self.forperm_instance(state, &inner, (vars, args), (&variables, &held), body)?;
+            let instance = self.forperm_instance(state, &inner, pattern, (&variables, &held), body)?;
             let mut triggers = infer_triggers(&variables, &[held]);
             triggers.push(vec![chunk.map.apply(Builtin::Index, &variables)]);
             let learnt = state.close(scope);
@@ -81,18 +98,19 @@ impl Executor<'_, '_> {
         &mut self,
         state: &mut State,
         env: &Env,
-        (vars, args): (&[Local], &[Expr]),
+        Pattern { vars, args, states }: &Pattern,
         (values, held): (&[Term], &Term),
         body: &Expr,
     ) -> Result<Term> {
         let mut inner = env.clone();
-        for var in vars {
+        for var in *vars {
             let index = args.iter().position(|arg| matches!(arg.kind(), ExprKind::Var(name) if *name == var.name));
             let index = index
                 .ok_or_else(|| unsupported(var.span, "A variable of forperm must be an argument of its resource."))?;
             inner.store.insert(var.name.clone(), values[index].clone());
         }
-        let guard = held.is_positive().and(&Term::all_same(&self.eval_all(state, &inner, args)?, values));
+        let wanted = [self.eval_all(state, &inner, args)?, states.clone()].concat();
+        let guard = held.is_positive().and(&Term::all_same(&wanted, values));
         let holds = self.guarded(state, env, &guard, None, |this, state| this.eval(state, &inner, body))?;
         Ok(holds.map_or(Term::bool(true), |holds| guard.implies(&holds)))
     }

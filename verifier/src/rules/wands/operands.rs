@@ -6,7 +6,6 @@ use germanium_ir::{BinOp, Expr, ExprKind};
 
 use super::sides;
 use crate::members::Horizon;
-use crate::program::is_initial_state;
 use crate::rules::{Executor, Result, Stop, all_succeed};
 use crate::state::{Checking, Env, Site, State, Trust};
 use crate::term::{Sort, Term};
@@ -50,12 +49,7 @@ impl Executor<'_, '_> {
     ) -> Result<Vec<Term>> {
         let (mut values, mut is_well_formed) = (Vec::new(), self.trusts(&env.definedness).then_some(true));
         for operand in operands {
-            let value = if is_initial_state(operand) && env.old.is_some() {
-                // A callee's wand reads the callee's initial state, so it is none that the caller can name.
-                let value = self.fresh("state", &[], Sort::Ref);
-                state.path.assume(value.equals(&Term::null()).not());
-                value
-            } else if !operand.contains(&is_partial) || state.imprecise || env.definedness == Trust::Unchecked {
+            let value = if !operand.contains(&is_partial) || state.imprecise || env.definedness == Trust::Unchecked {
                 self.eval(state, env, operand)?
             } else if self.is_inductive(operand) {
                 self.eval_unchecked(state, env, operand)?
@@ -68,7 +62,26 @@ impl Executor<'_, '_> {
             };
             values.push(value);
         }
+        values.extend(self.eval_states(state, env, wand)?);
         Ok(values)
+    }
+
+    /// Which states a wand's `old` expressions read. The label is part of the shape, so the member's own are all 0.
+    pub(crate) fn eval_states(&mut self, state: &mut State, env: &Env, wand: &Expr) -> Result<Vec<Term>> {
+        let mut states = Vec::new();
+        for old in self.context.resources.olds(wand) {
+            let ExprKind::Old(label, _) = old.kind() else { unreachable!("only `old` names a state") };
+            states.push(self.in_old(state, env, label, old, |this, state, _| {
+                if label.is_some() || env.old.is_none() {
+                    return Ok(Term::int(0));
+                }
+                // A callee's wand reads the callee's initial state, so it is none that the caller can name.
+                let foreign = this.fresh("state", &[], Sort::Int);
+                state.path.assume(foreign.equals(&Term::int(0)).not());
+                Ok(foreign)
+            })?);
+        }
+        Ok(states)
     }
 
     /// Whether evaluating this might use the hypothesis of the induction that is under way. Outside its guards, a
