@@ -56,7 +56,8 @@ type Aim = (Mark, String, (FileId, usize));
 #[derive(Clone, Default)]
 struct Candidate {
     patch: Patch,
-    titles: Vec<String>,
+    /// In the order of the patched text, each with its place there.
+    titles: Vec<((FileId, usize), String)>,
     /// Those that must verify with it.
     members: Vec<Name>,
     /// Some insertion is a statement.
@@ -105,7 +106,7 @@ impl<'a> Mender<'a> {
                 |it: &Span| it.file == failure.span.file && (it.start..=it.end).contains(&failure.span.start);
             let is_fix = outcome.is_whole && !lost.iter().any(has_error);
             let fix = is_fix.then(|| Fix {
-                title: candidate.titles.join(", then "),
+                title: Vec::from_iter(candidate.titles.iter().map(|it| it.1.as_str())).join(", then "),
                 insertions: candidate.patch.insertions(&self.inquirer.loaded.sources),
                 verifies: outcome.errors.is_empty(),
             });
@@ -178,8 +179,13 @@ impl<'a> Mender<'a> {
         let candidate = |(index, (proposal, edit)): (usize, (&Proposal, edit::Edit))| {
             let mut next = base.clone();
             next.aim = Some(aim(failure, &base.patch, loaded));
-            edit.insertions.iter().rev().for_each(|(at, text)| next.patch.insert(edit.file, *at, text));
-            next.titles.push(edit.title);
+            for (at, text) in edit.insertions.iter().rev() {
+                next.patch.insert(edit.file, *at, text);
+                let later = next.titles.iter_mut().map(|it| &mut it.0).filter(|it| it.0 == edit.file && it.1 >= *at);
+                later.for_each(|it| it.1 += text.len());
+            }
+            next.titles.push(((edit.file, edit.insertions[0].0), edit.title));
+            next.titles.sort();
             next.members.push(proposal.member.clone());
             next.is_ghost |= matches!(proposal.change, Change::Ghost { .. });
             next.rank += index + 1;

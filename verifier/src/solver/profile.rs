@@ -66,6 +66,8 @@ impl Trace {
     pub(super) fn file(settings: &mut Settings) -> Option<CString> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let (_, folder) = settings.extract_if(.., |it| it.0 == FOLDER).last()?;
+        // Z3 4.8.7 frees the bound of such a branch when it logs it, and then uses it.
+        settings.push(("smt.arith.nl.branching".to_owned(), "false".to_owned()));
         CString::new(format!("{folder}/{:020}", NEXT.fetch_add(1, Ordering::Relaxed))).ok()
     }
 
