@@ -34,8 +34,6 @@ impl Executor<'_, '_> {
         let (selector, unpaired) = (selector.clone(), Unpaired::Conditional);
         let mut join = Join { executor: self, selector, unpaired, names_values: false, values, definitions, doubtful };
         joined.heap = join.heap(&a.heap, &b.heap)?;
-        joined.heap.floor = a.heap.floor.max(b.heap.floor);
-        joined.heap.unbounded |= b.heap.unbounded;
         if let (Some(one), Some(two)) = (&a.consumption, &b.consumption) {
             joined.consumption =
                 Some(Consumption { remaining: join.heap(&one.remaining, &two.remaining)?, claims: Vec::new() });

@@ -261,6 +261,9 @@ impl Join<'_, '_, '_> {
 
     fn heap(&mut self, a: &Heap, b: &Heap) -> Option<Heap> {
         let mut joined = a.clone();
+        // What is said of it may leave only the scopes that both sides' chunks outlive.
+        joined.floor = a.floor.max(b.floor);
+        joined.unbounded |= b.unbounded;
         if a.is(b) {
             return Some(joined);
         }
