@@ -47,7 +47,9 @@ fn message(flags: &[&str], name: &str, text: &str) -> String {
 #[test]
 fn plain_contracts_own_whatever_they_need() {
     let text = "int get(int* p) /*@ requires p != NULL; @*/ { return *p; }";
-    assert!(message(&[], "a.c0", text).contains("use --plain"));
+    assert!(message(&[], "a.c0", text).contains("*p. If the contracts are written for cc0"));
+    let null = "int get(int* p) { return *p; } int main() { return get(NULL); }";
+    assert!(germanium(&["run", "--plain"], "a.c0", null).stderr.contains("*p. The pointer is NULL."));
     assert!(!message(&[], "a.c0", &text.replace("@*/ {", "ensures ?; @*/ {")).contains("--plain"));
     assert_eq!((left(text), left(&text.replace("p != NULL", "true"))), (String::new(), "acc(*p)".to_owned()));
     let opened = "#use <rand>\nstruct rand { int seed; }; int main() { return init_rand(1)->seed; }";

@@ -55,7 +55,7 @@ fn check_transcripts(topic: &str) {
 fn each_listing_is_part_of_the_stage_that_its_section_starts_with() {
     let page = read_to_string(page("tutorial")).unwrap();
     let sections: Vec<&str> = page.split("\n## ").filter(|section| section.contains("```c\n")).collect();
-    assert_eq!(sections.len(), 4);
+    assert_eq!(sections.len(), 6);
     for section in sections {
         let name = section.split('`').nth(1).unwrap();
         for listing in section.split("```").filter_map(|piece| piece.strip_prefix("c\n")) {

@@ -134,7 +134,8 @@ impl Failure {
         let reason = self.blamed_reason().map_or_else(|| self.reason.text(notation), |reason| reason.1.clone());
         let lacks_permission = matches!(self.reason, Reason::InsufficientPermission(_));
         let advice = if lacks_permission { notation.advice_on_permission() } else { "" };
-        format!("{error} {reason}{advice}").trim_end().to_owned()
+        let stop = if advice.is_empty() || reason.ends_with('.') { "" } else { "." };
+        format!("{error} {reason}{stop}{advice}").trim_end().to_owned()
     }
 
     fn blamed_reason(&self) -> Option<&(String, String)> {

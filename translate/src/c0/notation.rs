@@ -24,8 +24,8 @@ pub(super) struct SourceNotation {
     /// The implications that are written `==>`.
     pub implications: FxHashSet<Span>,
     pub forms: FxHashMap<Name, Form>,
-    /// Whether a lack of permission is likely due to a missing `--plain`.
-    pub suggests_plain: bool,
+    /// What follows a message about a lack of permission.
+    pub advice: &'static str,
 }
 
 /// How the application of a domain function is written.
@@ -83,7 +83,7 @@ impl Notation for SourceNotation {
     }
 
     fn advice_on_permission(&self) -> &str {
-        if self.suggests_plain { " If the contracts are written for cc0, which has no `acc`, use --plain." } else { "" }
+        self.advice
     }
 }
 
@@ -98,7 +98,7 @@ impl SourceNotation {
             complements: FxHashSet::default(),
             implications: FxHashSet::default(),
             forms: FxHashMap::default(),
-            suggests_plain: false,
+            advice: "",
         }
     }
 

@@ -116,12 +116,12 @@ impl<'p> Checker<'p> {
     }
 
     fn annotations(&mut self, annotations: &[Annotation], span: Span) {
-        for Annotation { key, values } in annotations {
+        for annotation @ Annotation { key, values } in annotations {
             // A key may be a reserved word.
             let is_part = |it: char| it.is_ascii_alphanumeric() || "_$.".contains(it);
-            if !key.starts_with(|it: char| is_part(it) && !it.is_ascii_digit() && it != '.')
-                || !key.chars().all(is_part)
-            {
+            let is_name = key.starts_with(|it: char| is_part(it) && !it.is_ascii_digit() && it != '.')
+                && key.chars().all(is_part);
+            if !is_name && !annotation.is_reserved() {
                 self.error(span, format!("`{}` is not the key of an annotation", key.escape_debug()));
             }
             values.iter().for_each(|it| self.string(it, span));

@@ -33,13 +33,18 @@ pub(super) fn lower(
     mut notation: SourceNotation,
     Reading { integers, plain, dialect }: Reading,
 ) -> (ir::Program, SourceNotation) {
-    notation.suggests_plain = !plain && dialect == germanium_parser::c0::ast::Dialect::C0 && looks_plain(source);
+    let owns_all = plain && !opens_library_object(source);
+    if owns_all && source.predicates.is_empty() && has_no_formulas(source) {
+        notation.advice = " The pointer is NULL.";
+    } else if !plain && dialect == germanium_parser::c0::ast::Dialect::C0 && looks_plain(source) {
+        notation.advice = " If the contracts are written for cc0, which has no `acc`, use --plain.";
+    }
     let mut lowerer = Lowerer {
         source,
         effects,
         integers,
         plain,
-        owns_all: plain && !opens_library_object(source),
+        owns_all,
         notation,
         names: Names::new(source),
         fields: IndexMap::new(),
@@ -74,7 +79,17 @@ fn looks_plain(program: &Program) -> bool {
     let own = || program.functions.iter().filter(|it| !it.in_library);
     let has_invariant = |kind: &StmtKind| matches!(kind, StmtKind::Loop { invariants, .. } if !invariants.is_empty());
     own().any(|it| it.contract().next().is_some() || it.stmts().iter().any(|stmt| has_invariant(&stmt.kind)))
-        && own().flat_map(Function::specifications).all(|it| it.ty != Type::Formula)
+        && has_no_formulas(program)
+}
+
+/// Whether no specification of the program's own has `acc`, a predicate or `?`.
+fn has_no_formulas(program: &Program) -> bool {
+    program
+        .functions
+        .iter()
+        .filter(|it| !it.in_library)
+        .flat_map(Function::specifications)
+        .all(|it| it.ty != Type::Formula)
 }
 
 /// Whether the program gives fields to the struct of a library's objects. Nobody owns those.
