@@ -123,7 +123,7 @@ impl<'p> Executor<'_, 'p> {
             for amount in amounts {
                 let operand = self.name_permission(&names, &Instance { amount, ..instance.clone() });
                 let (operands, guard) = (vec![operand], guard.clone());
-                changes.extend(names.can_write(&operands[0]).then(|| Change::Ghost {
+                changes.extend(names.can_write(&operands[0]).then_some(Change::Ghost {
                     operation: Ghost::Fold,
                     operands,
                     guard,

@@ -63,7 +63,7 @@ impl Executor<'_, '_> {
             self.is_absurd(&unrolled)
         })?;
         let info = self.context.functions.get(&name);
-        (!self.is_absurd(state)).then(|| Cause::Definition {
+        (!self.is_absurd(state)).then_some(Cause::Definition {
             function: name,
             at: info.function.span,
             is_opaque: info.opaque,
