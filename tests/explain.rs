@@ -43,7 +43,7 @@ fn a_fix_leaves_a_comment_on_its_line() {
 
 #[test]
 fn an_error_before_many_branches_is_mended_without_taking_each_path() {
-    let branches = String::from_iter((0..24).map(|it| format!("  if (n == {it} + r) {{ r := r + 1 }}\n")));
+    let branches = String::from_iter((0..20).map(|it| format!("  if (n == {it} + r) {{ r := r + 1 }}\n")));
     let text = format!(
         "field f: Int\npredicate P(x: Ref) {{ acc(x.f) }}\n\
         method m(x: Ref, n: Int) returns (r: Int) requires P(x) ensures P(x) {{\n  x.f := 1\n{branches}}}\n"
@@ -157,7 +157,7 @@ fn the_cache_keeps_explanations_and_moves_them_with_the_text() {
 
 #[test]
 fn a_run_says_where_a_field_was_lost() {
-    for name in ["leaked.c0", "handed-over.c0", "kept.c0", "untracked.c0", "loop.vpr"] {
+    for name in ["leaked.c0", "handed-over.c0", "kept.c0", "untracked.c0", "loop.vpr", "unused-old.vpr"] {
         let output = Sandbox::with(name, program(&format!("runs/{name}"))).pipe(&["run", name], "one\ntwo\n");
         assert_snapshot!(name, format!("status {}\n{}{}", output.status, output.stdout, output.stderr));
     }

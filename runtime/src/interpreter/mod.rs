@@ -66,7 +66,10 @@ pub(crate) fn run(
     machine.world.flush();
     let unowned = machine.unowned.filter(|_| explains);
     drop(machine);
-    if let (Outcome::Stopped(stop), Some(tag)) = (&mut outcome, unowned) {
+    // An `old` that is evaluated ahead may lack a field without stopping the run.
+    if let (Outcome::Stopped(stop), Some(tag)) = (&mut outcome, unowned)
+        && stop.id.ends_with(":insufficient.permission")
+    {
         let (mut input, mut output, mut custody) = (tape.seen.as_slice(), std::io::sink(), Custody::new(tag));
         let mut machine = Machine::new(code, bytecode, arguments, &mut input, &mut output);
         machine.run(&mut custody, cancelled);
