@@ -178,6 +178,8 @@ fn a_specification_calls_only_what_is_pure() {
 fn what_is_new_each_time_is_not_taken_for_the_same() {
     let text = "int* make() { return alloc(int); } int main() { /*@ assert make() == make(); @*/ return 0; }";
     assert_eq!(ending(text), "=> assert.failed:assertion.false");
+    let pixels = "#use <img>\nint[] make() { return image_data(image_create(1, 1)); } void f() { /*@ assert make() == make(); @*/ }";
+    assert_eq!(left(pixels), "make() == make()");
     let copies = r"int[] copy(int[] A) { int[] B = alloc_array(int, 1); B[0] = A[0]; return B; }
         int f(int[] A) /*@ requires \length(A) == 1 && copy(A)[0] == 4; @*/ { return A[0]; }
         int main() { int[] A = alloc_array(int, 1); A[0] = 4; return f(A); }";
@@ -514,6 +516,17 @@ fn fields_of_any_width_are_unpacked_and_an_int_has_32_bits() {
           ensures 0 <= \result && \result < 65536 && ((\result >> 5) & 63) == g; @*/ { return (r << 11) | (g << 5) | b; }
         int slot(int h, int n) /*@ requires n > 0; ensures 0 <= \result && \result < n; @*/ { return h & (n - 1); }";
     assert_eq!(left_with(&[], "a.c0", text), "");
+}
+
+#[test]
+fn only_a_counterexample_of_32_bits_and_true_operations_is_an_error() {
+    let shifts = r"void f(int x) /*@ requires x == 1; ensures \forall int i; 0 <= i < 4 ==> (x << i) <= 8; @*/ {}";
+    assert!(left_with(&[], "a.c0", shifts).starts_with(r"\forall"));
+    let called = r"int half(int x) /*@ requires x >= 0; ensures \result == x / 2; @*/ { return x >> 1; }
+        void f() /*@ requires half(0) == 0; @*/ {}";
+    assert_eq!(left_with(&[], "a.c0", called), r"\result == x / 2");
+    let explained = "int f(int x, int* a, int* b) /*@ requires true; @*/ { return *((x & 1) > 0 ? a : b); }";
+    assert_eq!(germanium(&["verify"], "a.c0", explained).stderr, "");
 }
 
 #[test]

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::Source;
 
 impl Source<'_> {
-    pub(super) fn unrolled(&self, formula: &[Expr], mut f: impl FnMut(&Expr)) {
-        unrolled(&self.members, &self.precision, formula, |expr| f(expr));
+    pub(super) fn unrolled(&self, formula: &[Expr], f: impl FnMut(&Expr)) {
+        unrolled(&self.members, &self.precision, formula, f);
     }
 
     /// The fields that may be in the formula's exact footprint.

@@ -62,7 +62,8 @@ impl Executor<'_, '_> {
             for term in triggers.iter().flatten().filter(|term| body.contains(&|part| part == *term)) {
                 state.path.conclude(term.mention());
             }
-            if state.imprecise || self.consults(env, &Reason::AssertionFalse(expr.clone())) {
+            let has_bits = self.is_gradual() && env.bound.is_empty() && expr.contains(&Expr::is_bit_operation);
+            if state.imprecise || has_bits || self.consults(env, &Reason::AssertionFalse(expr.clone())) {
                 // What is not proved here is for the caller to check, as a whole.
                 goal = goal.filter(|_| self.prove_unless_checked(state, env, &body, expr));
             } else {

@@ -95,6 +95,12 @@ pub(super) fn may_return_new(program: &Program, id: FunctionId) -> bool {
     }
     let allocates = |it: &&&Function| it.origin == Origin::Library && library::conduct(it) == Conduct::Allocates;
     allocated.extend(reached.iter().filter(allocates).map(|it| &it.result().ty));
+    // A library may take it out of a new object, as `image_data` does.
+    let takes_out =
+        |it: &&Function| it.origin == Origin::Library && it.takes_references() && it.result().ty.is_reference();
+    if !allocated.is_empty() && reached.iter().any(takes_out) {
+        return true;
+    }
     // Foreign code may allocate anything, and hand it over as its result or inside a new object.
     let hands_over =
         |it: &&Function| program.is_foreign(it) && (it.result().ty.is_reference() || !allocated.is_empty());

@@ -4,7 +4,7 @@
 use germanium_ir::BinOp;
 
 use super::{fits, from_and, has_width, literal, part, power_of_two};
-use crate::term::Term;
+use crate::term::{Op, Term};
 
 type Bytes = [Term; 4];
 
@@ -47,6 +47,13 @@ pub(super) fn meaning(value: &Term) -> Vec<Term> {
     facts.push(fits(value).implies(&excess.equals(&zero)));
     facts.extend((1..4).map(|k| has_width(value, 8 * k as u32).implies(&bytes[k].equals(&zero))));
     facts
+}
+
+/// The number, if the term is a part of its [`meaning`].
+pub(super) fn taken_apart(term: &Term) -> Option<&Term> {
+    term.args()
+        .first()
+        .filter(|it| matches!(term.op(), Op::App(_)) && it.sort() == term.sort() && *term == part("excess", it))
 }
 
 /// That the value, which is [`word`] of these bytes, has them.

@@ -100,16 +100,24 @@ impl<'p> Executor<'_, 'p> {
         if self.solver.step_budget < self.context.options.step_budget && self.solver.exhausted(goal).is_some() {
             return true;
         }
-        // A fact of each operation says that it fits.
         let facts = state.path.facts.since(&Facts::default());
-        let operations = IndexSet::<&Term>::from_iter(facts.iter().flat_map(|fact| bounded(&fact.term)));
-        let mut tried = state.clone();
-        if operations.len() > MAX_TRIED {
+        let (mut operations, mut tried, mut is_quantified) = (IndexSet::new(), state.clone(), false);
+        for term in facts.iter().map(|it| &it.term).chain([goal]) {
+            term.walk(&mut |it| {
+                is_quantified |= it.binder().is_some() && it.contains(&|part| as_opaque(part).is_some());
+                // Proofs need not know that an `int` has 32 bits, but a counterexample that has more is none.
+                bytes::taken_apart(it).into_iter().for_each(|operand| tried.path.assume(fits(operand)));
+                operations.extend(bounded(it));
+                it.binder().is_none()
+            });
+        }
+        let has_words = !tried.path.facts.since(&state.path.facts).is_empty();
+        if is_quantified || operations.len() > MAX_TRIED || (has_words && self.check_with(&tried, goal, Effort::Prove))
+        {
             return true;
         }
         for operation in &operations {
             let Some((op, a, b)) = as_opaque(operation) else { continue };
-            // Proofs need not know that an `int` has 32 bits, but a counterexample that has more is none.
             tried.path.assume(fits(a).and(&fits(b)));
             let values =
                 self.solver.counterexample(&tried.path.facts, goal, &[a.clone(), b.clone()]).unwrap_or_default();
@@ -125,13 +133,17 @@ impl<'p> Executor<'_, 'p> {
     }
 }
 
-/// The opaque operations that the fact bounds from above, perhaps under guards.
-fn bounded(fact: &Term) -> Vec<&Term> {
-    match (fact.op(), fact.args()) {
-        (Op::Le, [value, limit]) if limit.is_literal() => Vec::from_iter(as_opaque(value).map(|_| value)),
-        (Op::And | Op::Or | Op::Implies, parts) => parts.iter().flat_map(bounded).collect(),
-        _ => Vec::new(),
+/// The opaque operation that the term bounds from above. A fact of each one that the program computes does.
+fn bounded(term: &Term) -> Option<&Term> {
+    match (term.op(), term.args()) {
+        (Op::Le, [value, limit]) if limit.is_literal() => as_opaque(value).map(|_| value),
+        _ => None,
     }
+}
+
+/// Whether a model of the path may give an operation another value than it has.
+pub(super) fn has_opaque(state: &State) -> bool {
+    state.path.facts.since(&Facts::default()).iter().any(|it| it.term.contains(&|part| as_opaque(part).is_some()))
 }
 
 /// `7` or `(- 7)`

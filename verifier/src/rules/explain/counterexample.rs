@@ -96,7 +96,8 @@ impl Executor<'_, '_> {
         }
         pins.extend(model.pins(|it| free.contains(it)));
         let is_whole = !has_gap && !free.iter().any(|it| theory.is_closed(it.sort()));
-        explanation.is_confirmed = Some(is_whole && self.confirms(&state, &slice, &theory, pins));
+        explanation.is_confirmed =
+            Some(is_whole && !crate::rules::bits::has_opaque(&state) && self.confirms(&state, &slice, &theory, pins));
         self.add_values(&model, &rows, &shapes, explanation);
     }
 

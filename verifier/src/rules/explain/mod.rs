@@ -216,7 +216,10 @@ impl<'p> Executor<'_, 'p> {
                 && !explained.iter().any(|it| it.is_same(&failed.failure))
                 && let Some((detail, scene)) = inquiry.explains.zip(self.scene_of(failed))
             {
-                failed.failure.explanation = Some(Arc::new(self.explain(&scene, detail)));
+                let mut explanation = self.explain(&scene, detail);
+                // The path refutes it, so nothing is unknown even if the values are only a guess.
+                explanation.is_confirmed.take_if(|it| failed.checked && !*it);
+                failed.failure.explanation = Some(Arc::new(explanation));
                 explained.push(failed.failure.clone());
             }
         }

@@ -66,6 +66,8 @@ impl Executor<'_, '_> {
             }
             // What a region of C0's memory has for a field is that field.
             Op::App(Symbol::Domain(name)) if name.starts_with("$field") => return None,
+            // The parts of words are no functions of the program.
+            Op::App(Symbol::Domain(name)) if name.starts_with('%') => return None,
             Op::App(Symbol::Domain(name)) => {
                 let function = generic(name).into();
                 ExprKind::DomainApp { function, type_args: Vec::new(), args: all(self, args)? }
