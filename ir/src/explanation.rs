@@ -34,6 +34,8 @@ pub enum Cause {
     },
     /// The claim follows from the body of this instance.
     FoldedFact(Expr),
+    /// What is known on the path rules the claim out.
+    Contradicted,
     /// The claim follows from more of this function's definition than a proof gets.
     Definition {
         function: Name,

@@ -65,6 +65,8 @@ pub enum CauseKind {
     Uncovered,
     /// The receiver is null, or may be.
     Null,
+    /// What is known on the path rules the claim out.
+    Contradicted,
     /// The claim follows from a recursive or opaque function's definition, of which a proof gets only a part.
     Definition,
 }
@@ -179,6 +181,7 @@ impl CauseKind {
             CauseKind::NeverHeld => "never-held",
             CauseKind::Uncovered => "uncovered",
             CauseKind::Null => "null",
+            CauseKind::Contradicted => "contradicted",
             CauseKind::Definition => "definition",
         }
     }

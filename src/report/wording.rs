@@ -133,6 +133,7 @@ impl Describer<'_> {
                 let (span, own) = unfold.as_ref().map(|(span, own)| (*span, own)).unzip();
                 (CauseKind::NotFolded, text, span, own.or(Some(instance)))
             }
+            Contradicted => (CauseKind::Contradicted, "it is false whenever this path is taken".into(), None, None),
             Definition { function, at, is_opaque } => {
                 let why = match is_opaque {
                     true => "which is opaque where `reveal` is not written",

@@ -57,6 +57,12 @@ impl Executor<'_, '_> {
                 Some(cause) => explanation.causes.push(cause),
                 None => self.add_counterexample(scene, explanation),
             }
+            // Whether a plain `false` holds is only the question whether the path can be taken.
+            let is_open = explanation.is_confirmed == Some(false) && (scene.state.imprecise || !scene.goal.is_false());
+            if is_open && self.is_sure(&scene.state.for_probing(), &scene.goal.not()) {
+                explanation.causes.push(Cause::Contradicted);
+                explanation.is_confirmed = None;
+            }
         }
     }
 
