@@ -49,12 +49,12 @@ impl Inquirer<'_> {
         // Which errors are reported must not depend on the clock.
         let answers =
             if self.options.goes_on() { ask(self.cancellation) } else { within(3 * time, self.cancellation, ask) };
-        let finished = pending.iter().zip(answers).filter(|it| it.1.finished);
-        let merged = Vec::from_iter(finished.map(|(first, answer)| self.merged(first, answer)));
+        let merged =
+            Vec::from_iter(pending.iter().zip(answers).map(|(first, it)| (it.finished, self.merged(first, it))));
         within(time, self.cancellation, |cancellation| {
             let inquirer = Inquirer { cancellation, ..*self };
-            let mended = |it: &verifier::MemberReport| {
-                (it.name.clone(), inquirer.mended(it, describer), !cancellation.is_cancelled())
+            let mended = |(is_whole, it): &(bool, verifier::MemberReport)| {
+                (it.name.clone(), inquirer.mended(it, describer), *is_whole && !cancellation.is_cancelled())
             };
             merged.par_iter().map(mended).collect()
         })
@@ -81,7 +81,7 @@ impl Inquirer<'_> {
             let has_room = self.options.errors_to_report == 0 || count < self.options.errors_to_report;
             match report.failures.iter_mut().find(|it| it.is_same(&failure)) {
                 Some(own) if own.explanation.is_none() && failure.explanation.is_some() => *own = failure,
-                None if has_room && self.options.goes_on() => report.failures.push(failure),
+                None if has_room && second.finished && self.options.goes_on() => report.failures.push(failure),
                 _ => {}
             }
         }

@@ -18,7 +18,7 @@ use crate::state::State;
 
 /// How many of the member's own clauses are tried.
 const COPIES: usize = 3;
-/// How many conditional clauses a new one is checked against.
+/// How many conditional clauses a new one is checked against, and how many instances are unfolded for that.
 const RIVALS: usize = 3;
 
 /// A formula for a new clause, and whether it is a copy of one in the source.
@@ -142,7 +142,10 @@ impl<'p> Executor<'_, 'p> {
         let env = start.probing_env(start.store.clone()).unchecked();
         let mut possible = |state: State, formulas: &[Expr]| {
             let cases = self.cases(|this| this.produce(state, &env, formulas, None))?.into_iter();
-            Some(Vec::from_iter(cases.filter(|it| self.open_all(it.clone()).is_some_and(|it| !self.is_absurd(&it)))))
+            Some(Vec::from_iter(cases.filter(|it| {
+                self.open_all(it.clone(), self.instances_in(&it.heap).len().min(RIVALS))
+                    .is_some_and(|it| !self.is_absurd(&it))
+            })))
         };
         let cases = possible(start, &bearing).unwrap_or_default();
         cases.into_iter().all(|case| possible(case, std::slice::from_ref(formula)).is_none_or(|it| !it.is_empty()))

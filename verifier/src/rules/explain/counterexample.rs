@@ -73,7 +73,7 @@ impl Executor<'_, '_> {
         let roots = Vec::from_iter([&scene.goal].into_iter().chain(parts.iter().map(|it| &it.term)).cloned());
         let unrollings = Vec::from_iter(self.unrollings(&state, &roots).into_iter().map(|it| it.1));
         unrollings.iter().for_each(|it| state.path.add(it.clone(), FactKind::Definition, 0));
-        let Some(mut state) = self.open_all(state) else { return };
+        let Some(mut state) = self.open_all(state, OPENINGS) else { return };
         let names = self.names_at(scene, &state);
         // Values must also lead down the path, though those that only do that are not shown.
         let (shown, slice) = (Slice::of(&state, &roots), Slice::with_branches(&state, &roots));
@@ -204,9 +204,9 @@ impl Executor<'_, '_> {
     }
 
     /// Unfolds what is held, in the cases that leave the fewest instances. Nothing, if no case is possible.
-    pub(super) fn open_all(&mut self, mut state: State) -> Option<State> {
+    pub(super) fn open_all(&mut self, mut state: State, most: usize) -> Option<State> {
         let mut tried = Vec::new();
-        for _ in 0..OPENINGS {
+        for _ in 0..most {
             let untried = self.instances_in(&state.heap).into_iter().rfind(|it| !tried.contains(it));
             let Some(instance) = untried else { break };
             if let Some(mut cases) = self.try_unfold(&state, &instance) {

@@ -216,10 +216,7 @@ impl<'p> Executor<'_, 'p> {
                 && !explained.iter().any(|it| it.is_same(&failed.failure))
                 && let Some((detail, scene)) = inquiry.explains.zip(self.scene_of(failed))
             {
-                let mut explanation = self.explain(&scene, detail);
-                // The path refutes it, so nothing is unknown even if the values are only a guess.
-                explanation.is_confirmed.take_if(|it| failed.checked && !*it);
-                failed.failure.explanation = Some(Arc::new(explanation));
+                failed.failure.explanation = self.explain(&scene, detail).map(Arc::new);
                 explained.push(failed.failure.clone());
             }
         }
@@ -235,19 +232,23 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
-    fn explain(&mut self, scene: &Scene, detail: Detail) -> Explanation {
+    /// The causes come first, and stand if the rest is cancelled. Without the solver they would be wrong.
+    fn explain(&mut self, scene: &Scene, detail: Detail) -> Option<Explanation> {
+        let cancellation = &self.context.options.cancellation;
+        (!cancellation.is_cancelled()).then_some(())?;
         let mut explanation = Explanation::default();
         let state = scene.failing_state();
         let mut may_be_owned = true;
         if let Some(need) = &scene.need {
             let findings = self.look_for(scene, need);
             may_be_owned = !findings.iter().any(Finding::is_final);
-            explanation.proposals = self.proposals(scene, need, &findings);
             if detail == Detail::Full {
                 explanation.causes = self.causes(scene, need, &findings);
                 let names = self.names_at(scene, &state);
                 explanation.held = Some(self.held(&names, &self.without_made_up(&state), Some(need.resource)));
             }
+            (!cancellation.is_cancelled()).then_some(())?;
+            explanation.proposals = self.proposals(scene, need, &findings);
         }
         if detail == Detail::Full && scene.failure.exhausted.is_some() {
             let profile = self.solver.profile(&scene.state.path.facts, &scene.goal);
@@ -258,7 +259,11 @@ impl<'p> Executor<'_, 'p> {
             self.add_counterexample(scene, &mut explanation);
         }
         explanation.proposals.extend(self.imprecision(scene).filter(|_| may_be_owned));
-        explanation
+        if cancellation.is_cancelled() {
+            (explanation.values, explanation.earlier_values, explanation.is_confirmed) = Default::default();
+            scene.need.as_ref()?;
+        }
+        Some(explanation)
     }
 
     fn scene_of(&self, failed: &Failed) -> Option<Rc<Scene>> {
