@@ -180,18 +180,17 @@ impl Executor<'_, '_> {
             for (outer, state, other) in std::mem::take(&mut level) {
                 for instance in self.containers(&state, &other, need).into_iter().zip(&mut openings).map(|it| it.0) {
                     let Some(cases) = self.try_unfold(&state, &instance) else { continue };
-                    let (mut having, mut lacking) = (0, Vec::new());
-                    for case in cases {
-                        match self.has_more(&case, &state.heap, need) {
-                            _ if self.is_absurd(&case) => {}
-                            true => having += 1,
-                            false => lacking.push(case),
-                        }
+                    let (mut having, mut lacking): (Vec<_>, Vec<_>) =
+                        cases.into_iter().partition(|case| self.has_more(case, &state.heap, need));
+                    // To find that a case is possible takes the solver long, so it is asked only where that decides.
+                    having.retain(|case| !self.is_absurd(case));
+                    if !having.is_empty() {
+                        lacking.retain(|case| !self.is_absurd(case));
                     }
                     let chain = [outer.chain.as_slice(), &[(instance, state.clone())]].concat();
-                    if having > 0 && lacking.is_empty() && outer.is_certain {
+                    if !having.is_empty() && lacking.is_empty() && outer.is_certain {
                         return Some(Nesting { chain, is_certain: true });
-                    } else if having > 0 {
+                    } else if !having.is_empty() {
                         possible.get_or_insert(Nesting { chain, is_certain: false });
                     } else {
                         let inner = Nesting { chain, is_certain: outer.is_certain && lacking.len() == 1 };
