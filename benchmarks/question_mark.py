@@ -20,6 +20,7 @@ COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 LEFT_OUT = re.compile(r"--\*|\b(perm|forperm)\b")
 MEMBER = r"method|function|predicate|field|domain|adt|define|import"
 TOKEN = re.compile(rf"(?<![\w$'])(?:{MEMBER}|requires|ensures|decreases)(?![\w$'])|::\s*(?:\{{[^}}]*\}}\s*)*|[][(){{}}]")
+OBSTACLES = ("domain function", "has no body", "does not bound its variables")
 
 
 def signatures(text: str) -> list[tuple[list[tuple[int, int]], int]]:
@@ -85,9 +86,9 @@ def main() -> None:
             outcome = answer["verdict"]
             if outcome != "verified":
                 error = answer["errors"][0] if answer["errors"] else {}
-                cause = error.get("message" if outcome == "unsupported" else "id", "")
-                outcome += ": " + cause.rsplit(" (", 1)[0]
-                print(f"{file.relative_to(copy)}:{error.get('line', '')} {outcome}", flush=True)
+                cause = error.get("message" if outcome == "unsupported" else "id", "").rsplit(" (", 1)[0]
+                print(f"{file.relative_to(copy)}:{error.get('line', '')} {outcome}: {cause}", flush=True)
+                outcome += ": " + next((kind for kind in OBSTACLES if kind in cause), cause)
                 if options.keep:
                     options.keep.mkdir(parents=True, exist_ok=True)
                     (options.keep / "-".join(file.relative_to(copy).parts)).write_text(weaker)

@@ -91,7 +91,7 @@ BUGS = [
     Bug("A wand's operand recurses outside its guard, with no obligation", "verifier/src/rules/wands/operands.rs",
         "} else if self.is_inductive(operand) {",
         """} else if BUG && self.is_inductive(operand) {
-            let recursion = env.recursion.without_obligations();
+            let recursion = crate::state::Recursion::Always;
             self.eval(state, &Env { recursion, ..env.clone() }, operand)? @""", REFUTATION),
     Bug("A temporary captures a local", "ir/src/syntax/names.rs",
         "names.name(&it[1..])", "if BUG { it[1..].into() } else { @ }", ("renaming",)),

@@ -24,9 +24,9 @@ pub fn unrolled<'e>(
             ExprKind::Predicate(name, _) if seen.insert(name) => pending.extend(&members.predicates[&**name].body),
             ExprKind::App { function: name, .. } if seen.insert(name) => {
                 let function = members.functions[&**name];
-                pending.extend(&function.pres);
-                if precision.is_imprecise_function(name) {
-                    pending.extend(function.posts.iter().chain(&function.body));
+                match precision.is_imprecise_function(name) {
+                    true => pending.extend(function.exprs()),
+                    false => pending.extend(&function.pres),
                 }
             }
             _ => {}

@@ -151,6 +151,11 @@ fn gradual_guarantee(stronger: &Trial, weaker: &Trial, tally: &mut Tally) -> Res
                 tally.count("runs: lost to the limit of the static guarantee");
                 continue;
             }
+            // The stronger program was seen to be wrong as well, only later.
+            if failed_check(before) && error.is_some_and(|(member, _)| weaker.checks[member].iter().any(|it| it.1)) {
+                tally.count("runs: failed a check, and their weakening is refuted");
+                continue;
+            }
             return violated(Property::StaticGuarantee, error.map_or(String::new(), |(_, error)| error.clone()));
         };
         if matches!(before, Outcome::Returned(_)) && before != after {

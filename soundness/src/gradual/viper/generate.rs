@@ -228,6 +228,13 @@ impl Generator<'_> {
             let held = vec![field("a.v"), field("b.v"), field("a.w")];
             let mut scope = Scope { objects, integers, has_cells: true, held, declared: 5, ..Scope::default() };
             let callee = (METHODS - 1).saturating_sub(index);
+            // A callee that gets all of a driver's permissions would seldom lack any.
+            if it.features.fractions && it.dice.chance(35) {
+                it.optional("exhale acc(x.v, 1/4)".to_owned());
+            }
+            if it.features.quantifiers && it.dice.chance(30) {
+                it.optional(format!("exhale acc(u.v{})", if it.features.fractions { ", 3/4" } else { "" }));
+            }
             it.statements(&mut scope, 1);
             for permission in it.footprints[callee].clone() {
                 if let (Permission::Instance { .. }, true) = (&permission, it.dice.chance(80)) {
@@ -314,6 +321,7 @@ impl Generator<'_> {
         if self.features.quantifiers && self.dice.chance(30) {
             self.optional(format!("if (|s| > 0) {{ s[0].v := {value} }}"));
         } else if let Some(location) = self.location(scope, true) {
+            let value = if self.dice.chance(30) { format!("{location} + 1") } else { value };
             self.optional(format!("{location} := {value}"));
         }
     }

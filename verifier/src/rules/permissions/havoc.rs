@@ -5,7 +5,7 @@ use std::sync::Arc;
 use germanium_ir::failure::Reason;
 use germanium_ir::{Expr, Local, Step, Stmt, print};
 
-use crate::program::Resource;
+use crate::program::{Resource, ResourceKind};
 use crate::rules::quantified::{Moments, Written};
 use crate::rules::{Executor, Result};
 use crate::state::{Chunk, Env, State};
@@ -32,6 +32,10 @@ impl Executor<'_, '_> {
 
     /// Gives new values to the locations for which `covers` holds of the resource's formals.
     pub(crate) fn havoc_where(&mut self, state: &mut State, env: &Env, resource: &Resource, covers: &Term) {
+        if resource.kind != ResourceKind::Field {
+            // A field that is held optimistically may lie inside an instance.
+            self.optimism().forget_overlaps(state, resource, None);
+        }
         // One map for all chunks, so that aliases get the same new value.
         let arbitrary = self.fresh("havoc", &env.bound, resource.map.clone());
         let mut holding = state.heap.get(resource.id).clone();
