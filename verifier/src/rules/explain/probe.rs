@@ -108,8 +108,12 @@ impl Executor<'_, '_> {
 
     /// Whether `state` has more of what is needed than `other` has.
     pub(super) fn has_more(&mut self, state: &State, other: &Heap, need: &Need) -> bool {
+        self.has_more_with(state, other, need, Effort::Split)
+    }
+
+    fn has_more_with(&mut self, state: &State, other: &Heap, need: &Need, effort: Effort) -> bool {
         let (more, less) = (self.amount_in(&state.heap, need), self.amount_in(other, need));
-        more != less && self.is_sure(state, &less.lt(&more))
+        more != less && self.check_with(state, &less.lt(&more), effort)
     }
 
     /// `acc(P(params), amount)`, with an environment in which that is the instance.
@@ -180,8 +184,10 @@ impl Executor<'_, '_> {
             for (outer, state, other) in std::mem::take(&mut level) {
                 for instance in self.containers(&state, &other, need).into_iter().zip(&mut openings).map(|it| it.0) {
                     let Some(cases) = self.try_unfold(&state, &instance) else { continue };
+                    // The cases multiply with the depth, and nearly all lack it.
+                    let effort = if outer.chain.is_empty() { Effort::Split } else { Effort::Check };
                     let (mut having, mut lacking): (Vec<_>, Vec<_>) =
-                        cases.into_iter().partition(|case| self.has_more(case, &state.heap, need));
+                        cases.into_iter().partition(|case| self.has_more_with(case, &state.heap, need, effort));
                     // To find that a case is possible takes the solver long, so it is asked only where that decides.
                     having.retain(|case| !self.is_absurd(case));
                     if !having.is_empty() {
