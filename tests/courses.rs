@@ -234,6 +234,20 @@ fn an_index_is_proved_refuted_or_left_with_a_warning() {
 }
 
 #[test]
+fn a_conjunct_stops_at_the_first_of_its_faults() {
+    let claiming = |claim: &str| {
+        ending(&format!(
+            "void f(int[] A, int* p, int n) /*@ ensures {claim}; @*/ {{}}
+            int main() {{ f(alloc_array(int, 0), NULL, 0); return 0; }}"
+        ))
+    };
+    for claim in ["A[n] > *p", "A[n] > 1 / n"] {
+        assert_eq!(claiming(claim), "=> runtime.error:index.out.of.bounds", "{claim}");
+    }
+    assert_eq!(claiming("*p > A[n]"), "=> postcondition.violated:insufficient.permission");
+}
+
+#[test]
 fn quantifiers_are_checked_over_their_range() {
     let claiming = |claim: &str| {
         ending(&format!(

@@ -74,12 +74,18 @@ impl MethodWeaver<'_, '_> {
             weaver.selected_steps(point, Some(checks), excluding)?;
             heir.clone().map_or(Ok(()), |heir| weaver.b.give(specification, heir))
         };
-        let walks = |it: &Check| it.kind == CheckKind::Separation || (heir.is_some() && it.kind != CheckKind::Value);
+        let steps = self.body.steps(point);
+        // A method that the specification calls needs its frame tracked, which only a check of permission ensures.
+        let calls = plan.source.consulted(specification.clauses).iter().any(|it| it.intrinsic.is_none());
+        let is_forestalled =
+            |it: &Check| (it.kind != CheckKind::Value || !calls) && plan.source.may_be_forestalled(it, steps);
+        let is_plain = plan.source.is_plain(specification.clauses);
+        let repeats = |it: &Check| it.kind == CheckKind::Separation || (heir.is_some() && it.kind != CheckKind::Value);
+        let walks = |it: &Check| (is_plain && repeats(it)) || is_forestalled(it);
         let walking = paths_that_may_need(self.body.steps(point), walks);
         match walking.kind() {
             _ if plan.source.checks == Checks::All => whole(self),
             ExprKind::Bool(false) => stepwise(self, &|_| true),
-            _ if !plan.source.is_plain(specification.clauses) => stepwise(self, &|_| true),
             ExprKind::Bool(true) => whole(self),
             _ => {
                 let condition = self.b.eval(&walking)?;

@@ -2,6 +2,7 @@
 
 use germanium_ir::analysis::Adt;
 use germanium_ir::failure::Error;
+use germanium_ir::residual::{Action, Check, Step};
 use germanium_ir::{Expr, ExprKind, Intrinsic, Method, Name};
 
 use super::builder::Builder;
@@ -106,6 +107,18 @@ impl Builder<'_, '_> {
 }
 
 impl<'p> Source<'p> {
+    /// Whether the check is for a part of a conjunct that is checked too, and that may stop the run before it gets to that
+    /// part, at an index, a cast or a call. Only evaluating the conjunct in order ends the run as `--checks=all` does.
+    pub(super) fn may_be_forestalled(&self, check: &Check, steps: &[Step]) -> bool {
+        let is_proviso = |it: &Expr| matches!(it.kind(), ExprKind::DomainApp { function, .. } if self.members.domain_functions[&**function].1.intrinsic == Some(Intrinsic::Proviso));
+        steps.iter().any(|step| match &step.action {
+            Action::Check(other) if other.subject != check.subject && other.subject.contains(&is_proviso) => {
+                other.subject.contains(&|part| part.span() == check.subject.span())
+            }
+            _ => false,
+        })
+    }
+
     /// The methods that evaluating the expressions may call.
     pub(super) fn consulted<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<&'p Method> {
         let mut methods = Vec::new();

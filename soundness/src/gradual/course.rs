@@ -298,11 +298,11 @@ impl Generator<'_> {
             4 => format!("{}holds({array}, {index}, {limit})", self.dice.one_of(["", "!"])),
             9 => format!("starts({array}, {index})"),
             5 => format!("ascending({array}, 3)"),
-            7 => format!(
-                "{0}({array}) {1} {0}({array})",
-                self.dice.one_of(["copy", "first"]),
-                self.dice.one_of(["==", "!="])
-            ),
+            // Each would be decided, were the index known to be in bounds or the copies taken for one.
+            7 => match (self.dice.one_of([true, false]), self.dice.one_of(["==", "!="])) {
+                (true, op) => format!("copy({array}) {op} copy({array})"),
+                _ => return Claim { stated: format!("{array}[i + j] == {array}[i + j]"), tested: "j > 0".to_owned() },
+            },
             6 => format!("linked({})", self.object()),
             _ => format!(
                 "{} {op} {}",
