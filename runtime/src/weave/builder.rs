@@ -19,8 +19,6 @@ pub(super) struct Builder<'b, 'p> {
     pub(super) hoisted: Hoisted,
     /// Whether a predicate's body has noted a read.
     pub(super) noted_reads: bool,
-    /// Whether this checks what may be only a part of an instance.
-    pub(super) checks_part: bool,
     pub(super) variables: FxHashMap<(Name, Type), Slot>,
     pub(super) procedure: Procedure,
     temporaries: Vec<Slot>,
@@ -94,7 +92,6 @@ impl<'b, 'p> Builder<'b, 'p> {
             context,
             hoisted: Hoisted::default(),
             noted_reads: false,
-            checks_part: false,
             variables: FxHashMap::default(),
             procedure: Procedure::default(),
             temporaries: Vec::new(),

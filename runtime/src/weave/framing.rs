@@ -113,7 +113,9 @@ impl Builder<'_, '_> {
         self.within(|b| {
             let known = b.context.claimed.clone();
             b.bind_formals(&function.params, values, args);
-            b.context.mode = if checks_permissions { b.mode_of(&function.pres) } else { Mode::Specification };
+            // An imprecise function takes its precondition to be well-defined, even if that has no `?` of its own.
+            let is_imprecise = b.plan.source.precision.is_imprecise_function(name);
+            b.context.mode = if checks_permissions && is_imprecise { Mode::Framing } else { Mode::Specification };
             b.context.read_only = true;
             if b.context.obligation.is_some() {
                 let error = Error::ApplicationPrecondition(name.clone());
@@ -166,12 +168,10 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check. And a
-    /// predicate's body may be well-defined only because its fields cannot alias, which those of a part can.
+    /// A precise formula frames itself, but in an imprecise state its values may be defined only thanks to a check.
     pub(super) fn checks_side_conditions(&self) -> bool {
         let source = self.plan.source;
-        let is_wanted = source.checks == Checks::All || self.checks_part;
-        self.context.mode == Mode::Specification && is_wanted && source.precision.is_gradual()
+        self.context.mode == Mode::Specification && source.checks == Checks::All && source.precision.is_gradual()
     }
 
     /// Lets `f` make an assertion whose claims are its own, even in the middle of another.

@@ -29,7 +29,6 @@ pub(super) fn weave(plan: &Plan, tables: &mut Tables, name: &Name, walk: Walk) -
         let scale = b.slot("scale");
         params.push(scale);
         b.context.scale = Term::Slot(scale);
-        b.checks_part = walk.checks();
     }
     if walk.checks() || plan.is_shared(name) {
         b.context.owner = Term::Slot(b.slot("owner"));

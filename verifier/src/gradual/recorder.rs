@@ -9,11 +9,13 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guards::Visits;
+use crate::members::Horizon;
 use crate::program::Context;
 use crate::state::{State, Trail};
 
 pub(crate) struct Recorder<'c, 'p> {
     pub(super) context: &'c Context<'p>,
+    pub(super) horizon: Horizon,
     /// The member can meet a `?`. If not, nothing is recorded.
     pub is_active: bool,
     /// See [`germanium_ir::Annotation::OWNS_ALL`].
@@ -58,9 +60,9 @@ enum Event {
 }
 
 impl<'c, 'p> Recorder<'c, 'p> {
-    pub(crate) fn new(context: &'c Context<'p>) -> Self {
+    pub(crate) fn new(context: &'c Context<'p>, horizon: Horizon) -> Self {
         let (steps, copies, events, hidden, prefix) = Default::default();
-        Recorder { context, is_active: false, owns_all: false, steps, copies, events, hidden, prefix }
+        Recorder { context, horizon, is_active: false, owns_all: false, steps, copies, events, hidden, prefix }
     }
 
     /// Notes that this path is at its point, whether or not it needs anything there.

@@ -5,24 +5,29 @@ use germanium_ir::{BinOp, Expr, ExprKind, Name, Span, Type, residual};
 use rustc_hash::FxHashSet;
 
 use super::Recorder;
+use crate::members::Horizon;
 use crate::outcome::{Stop, unsupported};
 use crate::program::Context;
 use crate::state::Obstacle;
 
 type Verdict = Result<(), Obstacle>;
 
-impl Recorder<'_, '_> {
+impl<'c, 'p> Recorder<'c, 'p> {
     /// Whether a run can evaluate the expression, and the bodies of the functions and predicates in it.
     pub(crate) fn can_run(&self, expr: &Expr) -> Verdict {
         match residual::defines(expr) {
-            Some(inner) => Search::new(self.context).frame(inner),
-            None => Search::new(self.context).evaluate(expr, false),
+            Some(inner) => self.search().frame(inner),
+            None => self.search().evaluate(expr, false),
         }
     }
 
     /// The same, together with all that must hold for it to be well-defined.
     pub(crate) fn can_frame_and_evaluate(&self, expr: &Expr) -> Verdict {
-        Search::new(self.context).evaluate(expr, true)
+        self.search().evaluate(expr, true)
+    }
+
+    fn search(&self) -> Search<'c, 'p> {
+        Search { context: self.context, horizon: self.horizon, entered: FxHashSet::default() }
     }
 }
 
@@ -40,15 +45,12 @@ impl Obstacle {
 
 struct Search<'c, 'p> {
     context: &'c Context<'p>,
+    horizon: Horizon,
     /// The functions and predicates that have been met, and whether they were to be framed.
     entered: FxHashSet<(Name, bool)>,
 }
 
-impl<'c, 'p> Search<'c, 'p> {
-    fn new(context: &'c Context<'p>) -> Self {
-        Search { context, entered: FxHashSet::default() }
-    }
-
+impl Search<'_, '_> {
     /// To check that an expression is well-defined, a run need not know the value of a function at its top.
     fn frame(&mut self, expr: &Expr) -> Verdict {
         match expr.kind() {
@@ -113,7 +115,13 @@ impl<'c, 'p> Search<'c, 'p> {
             }
             ExprKind::Predicate(name, _) if self.entered.insert((name.clone(), true)) => {
                 let body = members.predicates[&**name].body.as_ref().ok_or_else(|| Obstacle::Abstract(name.clone()))?;
-                self.evaluate(body, precision.is_imprecise(std::slice::from_ref(body)))?;
+                let is_imprecise = precision.is_imprecise(std::slice::from_ref(body));
+                self.evaluate(body, is_imprecise)?;
+                // A run takes a precise body to be well-defined. That of a part need not be, as its fields may alias.
+                let is_shared = self.context.resources.named(name).is_some_and(|it| self.context.is_shared(it));
+                if is_shared && !is_imprecise && !self.context.frames_every_fraction(name, self.horizon) {
+                    return Err(Obstacle::Construct("a shared predicate that is well-defined only as a whole"));
+                }
             }
             _ => {}
         }

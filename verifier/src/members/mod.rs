@@ -50,7 +50,7 @@ pub(crate) struct Results<'p> {
     /// What the contract of each function says, for those before it in its cycle.
     promises: Vec<OnceLock<Vec<Axiom>>>,
     predicates: Vec<OnceLock<MemberReport>>,
-    fractions: Vec<OnceLock<bool>>,
+    fractions: Vec<[OnceLock<bool>; 2]>,
     contracts: Vec<OnceLock<bool>>,
     indices: FxHashMap<&'p str, usize>,
 }
@@ -63,7 +63,7 @@ impl<'p> Results<'p> {
             functions: program.functions.iter().map(|_| OnceLock::new()).collect(),
             promises: program.functions.iter().map(|_| OnceLock::new()).collect(),
             predicates: program.predicates.iter().map(|_| OnceLock::new()).collect(),
-            fractions: program.predicates.iter().map(|_| OnceLock::new()).collect(),
+            fractions: program.predicates.iter().map(|_| Default::default()).collect(),
             contracts: program.methods.iter().map(|_| OnceLock::new()).collect(),
             indices: predicates.chain(program.methods.iter().map(|it| &*it.name).zip(0..)).collect(),
         }
@@ -128,10 +128,13 @@ impl<'p> Context<'p> {
         self.results.predicates[index].get_or_init(|| predicate::verify(self, index))
     }
 
-    /// Whether every fraction of every instance of this predicate frames itself. Only a method may ask.
-    pub(crate) fn frames_every_fraction(&self, predicate: &str) -> bool {
-        let index = self.results.indices[predicate];
-        *self.results.fractions[index].get_or_init(|| predicate::frames_every_fraction(self, index))
+    /// Whether every fraction of every instance of this predicate is known to frame itself. Whoever does not come after
+    /// the predicates gets an answer that relies on no function, and so waits for nobody.
+    pub(crate) fn frames_every_fraction(&self, predicate: &str, asker: Horizon) -> bool {
+        let (index, is_late) = (self.results.indices[predicate], asker > Horizon::Predicate);
+        let horizon = if is_late { Horizon::Predicate } else { Horizon::Function(0) };
+        *self.results.fractions[index][usize::from(is_late)]
+            .get_or_init(|| predicate::frames_every_fraction(self, index, horizon))
     }
 
     /// Whether these expressions have predicate instances as values, and the program an order on those.

@@ -21,10 +21,12 @@ pub(super) fn verify(context: &Context, index: usize) -> MemberReport {
 }
 
 /// The whole body may frame itself only because its fields cannot alias. Those of a fraction can.
-pub(super) fn frames_every_fraction(context: &Context, index: usize) -> bool {
+pub(super) fn frames_every_fraction(context: &Context, index: usize, horizon: Horizon) -> bool {
     let (predicate, mut state) = (&context.program.predicates[index], State::default());
     state.heap.unbounded = true;
-    let mut executor = context.executor(Horizon::Predicate, Member(MemberKind::Predicate, index));
+    let mut executor = context.executor(horizon, Member(MemberKind::Predicate, index));
+    // The recorder would ask this very question.
+    executor.recorder.is_active &= horizon == Horizon::Predicate;
     is_context_free(predicate.body.as_slice())
         && executor.speculate(|this| all_succeed(this.produce_body(predicate, state)))
 }

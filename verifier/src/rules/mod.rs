@@ -115,10 +115,10 @@ impl<'c, 'p> Executor<'c, 'p> {
         Executor {
             context,
             solver: Solver::new(context.options, ProgramAxioms { context, horizon: task.horizon }),
+            recorder: Recorder::new(context, task.horizon),
             task,
             learnt,
             findings: Findings { failures, diagnostics, refuted, obligations, paths: 0, started: Instant::now() },
-            recorder: Recorder::new(context),
             speculating: false,
             replay: explore::Replay::default(),
             experience: join::Experience::default(),

@@ -24,7 +24,7 @@ impl<'c> Executor<'c, '_> {
         self.recorder.enter(&mut state, Point::Consume(id));
         let paths = self.consume(state, &Env { wants_snapshot: true, ..inner.clone() }, body);
         self.each(paths, |this, state, snapshot| {
-            if inner.scale.is_some() && !this.context.frames_every_fraction(&access.resource.name) {
+            if inner.scale.is_some() && !this.context.frames_every_fraction(&access.resource.name, this.task.horizon) {
                 this.require_framed(state, &inner, body, &snapshot)?;
             }
             let mut chunk = Chunk::new(access.args.clone(), access.amount.term.clone(), snapshot.clone());
