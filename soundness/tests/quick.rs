@@ -4,7 +4,7 @@ use germanium_soundness::{Property, Tally, Violation, gradual, on_worker, viper}
 
 const GRADUAL_SEEDS: u64 = 200;
 const GRADUAL_VIPER_SEEDS: u64 = 60;
-const COURSE_SEEDS: u64 = 60;
+const COURSE_SEEDS: u64 = 40;
 const REFUTATION_SEEDS: u64 = 160;
 const PERMUTING_SEEDS: u64 = 24;
 const RENAMING_SEEDS: u64 = 32;

@@ -299,10 +299,12 @@ impl Generator<'_> {
             9 => format!("starts({array}, {index})"),
             5 => format!("ascending({array}, 3)"),
             // Each would be decided, were the index known to be in bounds or the copies taken for one.
-            7 => match (self.dice.one_of([true, false]), self.dice.one_of(["==", "!="])) {
-                (true, op) => format!("copy({array}) {op} copy({array})"),
-                _ => return Claim { stated: format!("{array}[i + j] == {array}[i + j]"), tested: "j > 0".to_owned() },
-            },
+            7 => {
+                let (is_copied, op) = (self.dice.one_of([true, false]), self.dice.one_of(["==", "!="]));
+                let operand = if is_copied { format!("copy({array})") } else { format!("{array}[i + j]") };
+                let tested = if is_copied { format!("{operand} != A") } else { "j > 0".to_owned() };
+                return Claim { stated: format!("{operand} {op} {operand}"), tested };
+            }
             6 => format!("linked({})", self.object()),
             _ => format!(
                 "{} {op} {}",
