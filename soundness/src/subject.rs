@@ -10,7 +10,7 @@ use germanium_ir::residual::Residual;
 use germanium_ir::{Diagnostic, Name, SourceMap, Span};
 use germanium_runtime::{self as runtime, Checks, Outcome, Woven};
 use germanium_translate::{self as translate, Language, Translation};
-use germanium_verifier::{self as verifier, MemberReport};
+use germanium_verifier::{self as verifier, MemberKind, MemberReport};
 
 /// How often the interpreter may ask whether to go on before a run counts as endless.
 const PATIENCE: usize = 10_000;
@@ -53,7 +53,10 @@ impl Subject {
         let (program, _) = translate::prepare(translation.program, &options).map_err(refused)?;
         let members = verifier::verify(&program, &verifier::Options::default(), &|_| {});
         let members = members.map_err(|diagnostic| refused(vec![diagnostic]))?;
-        if let Some(refusal) = members.iter().find_map(|member| refusal(&member.diagnostics)) {
+        // A predicate that is not well-formed is an error of its own, and may leave its users without a check.
+        let is_ill_formed = members.iter().any(|it| it.kind == MemberKind::Predicate && !it.failures.is_empty());
+        if let Some(refusal) = members.iter().find_map(|member| refusal(&member.diagnostics)).filter(|_| !is_ill_formed)
+        {
             return Err(refusal);
         }
         let residuals = members.iter().map(|member| (member.name.clone(), member.residual.clone())).collect();

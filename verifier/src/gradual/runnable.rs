@@ -8,7 +8,7 @@ use super::Recorder;
 use crate::members::Horizon;
 use crate::outcome::{Stop, unsupported};
 use crate::program::Context;
-use crate::state::Obstacle;
+use crate::state::{Obstacle, Specification};
 
 type Verdict = Result<(), Obstacle>;
 
@@ -119,7 +119,15 @@ impl Search<'_, '_> {
                 self.evaluate(body, is_imprecise)?;
                 // A run takes a precise body to be well-defined. That of a part need not be, as its fields may alias.
                 let is_shared = self.context.resources.named(name).is_some_and(|it| self.context.is_shared(it));
-                if is_shared && !is_imprecise && !self.context.frames_every_fraction(name, self.horizon) {
+                let has_own_error = || {
+                    let predicate = Specification::Predicate(name.clone());
+                    self.horizon > Horizon::Predicate && !self.context.is_well_formed(&predicate, self.horizon)
+                };
+                if is_shared
+                    && !is_imprecise
+                    && !self.context.frames_every_fraction(name, self.horizon)
+                    && !has_own_error()
+                {
                     return Err(Obstacle::Construct("a shared predicate that is well-defined only as a whole"));
                 }
             }
