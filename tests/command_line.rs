@@ -142,6 +142,13 @@ fn translate_prints_viper_that_gets_the_same_errors() {
 }
 
 #[test]
+fn printed_c0_keeps_what_its_proof_knows_of_integers() {
+    let source = "int f(int a) /*@ requires true; ensures \\result <= 2147483647; @*/ { int b = a >> 1; return a; }";
+    let printed = germanium(&["translate", "--to", "viper"], "a.c0", source).stdout;
+    assert_eq!(Sandbox::empty().pipe(&["verify", "--json", "-"], &printed).json()["verdict"], "verified");
+}
+
+#[test]
 fn a_timeout_keeps_the_results_of_finished_members() {
     let output = germanium(&["verify", "--json", "--timeout", "2", ENDLESS], "a.vpr", &wrong_then_slow());
     let answer = output.json();

@@ -23,6 +23,9 @@ pub(super) enum Priority {
 impl Printer {
     pub(super) fn expr(&mut self, expr: &Expr) -> &mut Self {
         use ExprKind::*;
+        if let Some(plain) = self.without_ghost(expr) {
+            return self.text("(").expr(&plain).text(")");
+        }
         match expr.kind() {
             Int(value) => self.text(&value.to_string()),
             Bool(value) => self.text(if *value { "true" } else { "false" }),

@@ -2,13 +2,15 @@
 
 mod dot;
 mod expr;
+mod ghost;
 mod machine;
 mod program;
 mod stmt;
 
 pub use dot::dot;
+use rustc_hash::FxHashMap;
 
-use crate::{Expr, ExprKind, FreshNames, Local, Name, Program, Stmt};
+use crate::{Expr, ExprKind, FreshNames, Intrinsic, Local, Name, Program, Stmt};
 
 /// How messages speak of a program: in the names and syntax of the language that it was written in.
 pub trait Notation: Send + Sync {
@@ -63,7 +65,7 @@ impl Notation for Viper {
     }
 }
 
-/// The program as Viper text, which reads back with the same verdict.
+/// The program as Viper text, which reads back with the same verdict unless a proof needs its intrinsics.
 pub fn program(program: &Program) -> String {
     Printer::render(Style::Source, FreshNames::of(program), |printer| printer.program(program))
 }
@@ -92,12 +94,14 @@ struct Printer {
     bits: Option<machine::BitVectors>,
     /// A wand is known by its syntax, so inside one even `&&` keeps its grouping.
     in_wand: bool,
+    /// Those of the domain functions, if a whole program is printed.
+    intrinsics: FxHashMap<Name, Intrinsic>,
 }
 
 impl Printer {
     fn render(style: Style, names: FreshNames, print: impl FnOnce(&mut Printer) -> &mut Printer) -> String {
-        let mut printer =
-            Printer { out: String::new(), style, indent: 0, names, end_label: None, bits: None, in_wand: false };
+        let (out, indent, end_label, bits, in_wand, intrinsics) = Default::default();
+        let mut printer = Printer { out, style, indent, names, end_label, bits, in_wand, intrinsics };
         print(&mut printer);
         printer.out
     }

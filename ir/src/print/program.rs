@@ -6,6 +6,8 @@ use crate::{Annotation, Decreases, Domain, Expr, ExprKind, Function, Local, Meth
 
 impl Printer {
     pub(super) fn program(&mut self, program: &Program) -> &mut Self {
+        let functions = program.domains.iter().flat_map(|domain| &domain.functions);
+        self.intrinsics = functions.filter_map(|it| Some((it.name.clone(), it.intrinsic.clone()?))).collect();
         program.domains.iter().for_each(|it| self.domain(it));
         for (index, field) in program.fields.iter().enumerate() {
             if index == 0 { self.member() } else { self.line() }.text("field ").text(&field.name);

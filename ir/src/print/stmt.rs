@@ -34,6 +34,10 @@ impl Printer {
                 let label = self.end_label.get_or_insert_with(|| self.names.name("end")).clone();
                 self.text("goto ").text(&label)
             }
+            Trap { unless, message } if message.is_empty() => {
+                let fact = self.assumed(unless);
+                self.text("inhale ").expr(fact)
+            }
             Trap { unless, message } => {
                 self.text("inhale ").expr(unless).text(" // or stop: ").text(&message.escape_debug().to_string())
             }

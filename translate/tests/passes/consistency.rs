@@ -123,19 +123,18 @@ fn termination_clauses() {
 }
 
 #[test]
-fn imprecision() {
-    assert_snapshot!(twins(&["predicate Q() { ‹true|?› }  predicate R() { Q() }  function h(): Int requires R()"]));
+fn a_function_may_be_imprecise() {
+    let program = "predicate Q() { ? }  predicate R() { Q() }  function h(): Int requires R() ensures ? && result > 0";
+    assert_eq!(diagnostics(program), [""; 0]);
 }
 
-/// The Viper front end refuses these itself, but other IR may have them.
+/// The Viper front end refuses it itself, but other IR may have it.
 #[test]
 fn a_misplaced_question_mark() {
-    let mut program = viper("function h(): Int  method m() requires ? {}");
+    let mut program = viper("method m() requires ? {}");
     let unknown = program.methods[0].pres[0].clone();
     let kinds = |program: &Program| validate::consistency(program).iter().map(|it| it.kind).collect::<Vec<_>>();
     assert_eq!(kinds(&program), []);
-    program.functions[0].pres.push(unknown.clone());
-    assert_eq!(kinds(&program), [DiagnosticKind::Unsupported]);
     program.methods[0].body.as_mut().unwrap().stmts.push(Stmt::new(StmtKind::Inhale(unknown), Span::NONE));
     assert_eq!(kinds(&program), [DiagnosticKind::ConsistencyError]);
 }
