@@ -148,15 +148,20 @@ impl Builder<'_, '_> {
             }
             ExprKind::Unfolding(acc, _) if self.checks_side_conditions() => self.check_positive(acc),
             _ if self.context.mode != Mode::Framing => Ok(()),
-            ExprKind::Unfolding(acc, _) => self.within(|b| {
-                // An imprecise predicate keeps only a wildcard of what it reads, and so asks for no more.
-                b.context.read_only |= b.context.reader.is_some();
-                b.check_positive(acc)?;
-                b.walk(acc, Walk::Read)
-            }),
-            ExprKind::Asserting(assertion, _) => self.aside(|b, walk| b.walk(assertion, walk)),
+            ExprKind::Unfolding(acc, _) => {
+                self.peeking(|b| b.check_positive(acc).and_then(|()| b.walk(acc, Walk::Read)))
+            }
+            ExprKind::Asserting(assertion, _) => self.peeking(|b| b.aside(|b, walk| b.walk(assertion, walk))),
             _ => Ok(()),
         }
+    }
+
+    /// An imprecise predicate keeps only a wildcard of what it reads, and so asks for no more.
+    fn peeking(&mut self, check: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.within(|b| {
+            b.context.read_only |= b.context.reader.is_some();
+            check(b)
+        })
     }
 
     /// An instance is folded or unfolded only in a positive amount. A walk would pass over `none`.

@@ -193,7 +193,7 @@ impl<'c> Executor<'c, '_> {
     }
 
     fn eval_asserting(&mut self, state: &mut State, env: &Env, assertion: &Expr, body: &Expr) -> Result<Term> {
-        let side = Env { wants_snapshot: false, incidental: true, ..env.side_condition() };
+        let side = Env { wants_snapshot: false, incidental: true, ..env.side_condition().peeking() };
         if assertion.is_pure() {
             // What is proved in place stays known, which is what the assertion is usually there for.
             let side = Env { polarity: Polarity::Exhale, ..side };

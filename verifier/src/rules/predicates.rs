@@ -61,7 +61,7 @@ impl<'c> Executor<'c, '_> {
         if env.unfoldings.as_ref().is_some_and(|open| open.contains(name)) {
             return Ok(self.fresh("unfolding", &env.bound, self.context.sort(body.ty())));
         }
-        let opening = &Env { read_only: env.read_only || env.peeks, ..env.clone() };
+        let opening = &env.clone().peeking();
         let mut instance = self.eval_instance(state, opening, acc)?;
         instance.inner.unfoldings = Some(
             env.unfoldings

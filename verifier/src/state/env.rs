@@ -33,7 +33,8 @@ pub(crate) struct Env {
     pub polarity: Polarity,
     /// Amounts tell only zero from positive, and consuming removes nothing.
     pub read_only: bool,
-    /// In the body of an imprecise predicate, which keeps only a wildcard of what it reads, any amount will do to unfold.
+    /// In the body of an imprecise predicate, which keeps only a wildcard of what it reads, any amount will do to unfold or
+    /// to assert.
     pub peeks: bool,
     pub wants_snapshot: bool,
     /// Whether divisors, indices, reads and function preconditions must be proved.
@@ -228,6 +229,11 @@ impl Env {
         // A wildcard that scales the enclosing body has been chosen already.
         let scale = self.scale.clone().map(|scale| Amount { wildcard: false, ..scale });
         Env { assertions: self.definedness.clone(), scale, unfolded: None, ..self.clone() }
+    }
+
+    /// For the permissions that `unfolding` and `asserting` ask for.
+    pub(crate) fn peeking(self) -> Env {
+        Env { read_only: self.read_only || self.peeks, ..self }
     }
 
     /// The half of `[A, B]` that counts here.
