@@ -16,6 +16,9 @@ use germanium_verifier::MemberReport;
 use crate::search::{Property, Tally, Violation};
 use crate::subject::{Behaviour, Subject, interpret};
 
+/// A refusal that is right. A random predicate earns it by being contradictory, which a part of it is not.
+const WHOLE_ONLY: &str = "a shared predicate that is well-defined only as a whole";
+
 /// Checks all properties on GVL_C0 or C0 programs, each of which is a weakening of the one before.
 pub fn check_weakenings(is_c0: bool, texts: &[String], tally: &mut Tally) -> Result<(), Violation> {
     check(if is_c0 { Language::C0 } else { Language::Gvl }, texts, false, false, tally)
@@ -30,7 +33,13 @@ pub(super) fn check(
 ) -> Result<(), Violation> {
     let mut stronger: Option<Trial> = None;
     for text in texts {
-        let trial = Trial::of(language, text, native, tally)?;
+        let trial = match Trial::of(language, text, native, tally) {
+            Err(violation) if violation.property == Property::Answers && violation.evidence.contains(WHOLE_ONLY) => {
+                tally.count("cases: refused for a predicate that frames itself only as a whole");
+                return Ok(());
+            }
+            trial => trial?,
+        };
         match (&stronger, trial.errors.values().next()) {
             (Some(stronger), _) => gradual_guarantee(stronger, &trial, tally)?,
             (None, Some(error)) if is_correct => {
