@@ -110,10 +110,9 @@ fn main() -> ExitCode {
             texts.iter().enumerate().for_each(|(index, text)| println!("// {seed}-{index}.{ending}\n{text}"));
             ExitCode::SUCCESS
         }
-        Command::Course { run, native_every } => run.search(|seed, tally| {
-            let native = (seed + 1).checked_rem(native_every) == Some(0);
-            gradual::course::examine(seed, gradual::Settings { native, shrink: !run.no_shrink }, tally)
-        }),
+        Command::Course { run, native_every } => {
+            run.search(|seed, tally| gradual::course::examine(seed, run.settings(seed, native_every), tally))
+        }
         Command::Viper { run, property } => {
             run.search(|seed, tally| viper::examine(property, seed, !run.no_shrink, tally))
         }
